@@ -1,0 +1,1 @@
+"""Seeded experiments: the paper's protocol, the Monte Carlo runner, peers and claims."""
