@@ -1,0 +1,78 @@
+"""Section IV: the covariance of a panel of snapshots, and the variances read from it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+from scipy.linalg import toeplitz
+
+from ebfreq._checks import as_panel
+
+
+def sample_covariance(snapshots: ArrayLike) -> np.ndarray:
+    """Return (27): the mean outer product of the snapshots, each less its own time average."""
+    panel = as_panel(snapshots)
+    centred = panel - panel.mean(axis=1, keepdims=True)
+    return centred.T @ centred.conj() / len(panel)
+
+
+def lag_covariances(snapshots: ArrayLike) -> np.ndarray:
+    """Return the first column of (28): lag products over N - tau, averaged across snapshots."""
+    panel = as_panel(snapshots)
+    n_snapshots, n_samples = panel.shape
+    real = not np.iscomplexobj(panel)
+    forward, inverse = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
+    n_fft = fft.next_fast_len(2 * n_samples - 1, real=real)
+    power = 0.0
+    # Blocks of rows stay in the processor's cache.
+    for block in np.array_split(panel, min(n_snapshots, 1 + panel.size // 2**15)):
+        spectra = forward(block - block.mean(axis=1, keepdims=True), n_fft).view(float)
+        power += np.einsum("lk,lk->k", spectra, spectra).reshape(-1, 2).sum(axis=1)
+    return inverse(power, n_fft)[:n_samples] / (n_snapshots * np.arange(n_samples, 0, -1))
+
+
+def toeplitz_covariance(snapshots: ArrayLike) -> np.ndarray:
+    """Return (28), averaged across snapshots. It need not be positive definite."""
+    return toeplitz(lag_covariances(snapshots))
+
+
+def noise_variance(covariance: ArrayLike) -> float:
+    """Return (30), the smallest eigenvalue. For the estimate (28) it is often negative."""
+    return float(np.linalg.eigvalsh(np.asarray(covariance))[0])
+
+
+def signal_covariance(covariance: ArrayLike) -> np.ndarray:
+    """Return (31): the covariance less its smallest eigenvalue on the diagonal."""
+    matrix = np.asarray(covariance)
+    return matrix - noise_variance(matrix) * np.eye(len(matrix))
+
+
+def signal_variance(covariance: ArrayLike) -> float:
+    """Return (32): the variance of a sample less the smallest eigenvalue."""
+    return float(np.diag(signal_covariance(covariance)).real.mean())
+
+
+def toeplitz_eigenpairs(lags: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """Return a Hermitian Toeplitz matrix's eigenvalues, descending, and eigenvector columns.
+
+    `lags` is the first column. Each eigenvector of a real one is even or odd about the middle
+    sample, so the problem splits into two of half the size.
+    """
+    matrix = toeplitz(lags)
+    n_samples, half = len(matrix), len(matrix) // 2
+    if np.iscomplexobj(matrix) or half == 0:
+        values, vectors = np.linalg.eigh(matrix)
+        return values[::-1], vectors[:, ::-1]
+    n_even = n_samples - half
+    corner, mirrored = matrix[:n_even, :n_even], matrix[:n_even, ::-1][:, :n_even]
+    scale = np.ones(n_even)
+    scale[half:] = np.sqrt(0.5)  # the middle sample of an odd length is its own mirror image
+    even_values, even = np.linalg.eigh((corner + mirrored) * np.outer(scale, scale))
+    odd_values, odd = np.linalg.eigh((corner - mirrored)[:half, :half])
+    rows = np.zeros((n_samples, n_samples))
+    rows[:n_even, :n_even] = even.T * (np.sqrt(0.5) / scale)
+    rows[:n_even, n_even:] = rows[:n_even, half - 1 :: -1]
+    rows[n_even:, :half] = odd.T * np.sqrt(0.5)
+    rows[n_even:, n_even:] = -rows[n_even:, half - 1 :: -1]
+    values = np.concatenate([even_values, odd_values])
+    order = np.argsort(-values)
+    return values[order], rows[order].T
