@@ -1,0 +1,145 @@
+"""Rough bands: the stretches of frequency that hold one sinusoid in each snapshot."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ebfreq.lines.fourier import row_blocks
+from ebfreq.lines.peaks import MAX_PEAKS, Peaks
+
+# A band is scored as a faint, a moderate and a strong one, and keeps its best score. Each has a
+# signal-to-noise ratio a snapshot, and a cap on what one peak can add beyond the threshold. With
+# the cap, two sinusoids in one stretch are worth no more than one, which separates touching bands.
+_RATIOS = np.array([1.5, 8.0, 200.0], np.float32)[:, None]
+_CAPS = np.array([6.0, 8.0, 18.0], np.float32)[:, None]
+_ABSENT_SHARE = np.float32(0.01)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Stretches of grid cells, from `starts` up to `stops`, with their log likelihood ratios."""
+
+    starts: np.ndarray
+    stops: np.ndarray
+    scores: np.ndarray
+
+
+def find_bands(peaks: Peaks, limits: tuple[float, float], n_bands: int | None) -> np.ndarray:
+    """Return the edges, shaped (nu, 2), of the best disjoint bands within `limits`.
+
+    With `n_bands` None, a band is kept only if chance would seldom give its score.
+    """
+    grid = peaks.grid.between(*limits)
+    n_cells = grid.omega.size
+    if n_bands is not None and n_bands > n_cells:
+        raise ValueError(
+            f"{n_bands} bands cannot be told apart in a range of {n_cells / 2:.3g} DFT bins; "
+            "use longer snapshots, a wider band or fewer bands"
+        )
+    ratios = _likelihood_ratios(peaks, limits, _assumed_floor(peaks, grid.columns, n_bands))
+    penalty = np.log(20 * n_cells) + 4
+    chosen = _best_disjoint(_ladder(ratios), n_cells, n_bands, penalty)
+    if chosen.size:
+        # The ladder's wide stretches start only at every few cells; try the cells in between.
+        reach = np.maximum(np.diff(chosen, axis=1) // 8, 1)[..., None] * np.arange(-2, 3)
+        cuts = np.unique(np.clip(chosen[..., None] + reach, 0, n_cells))
+        chosen = _best_disjoint(_between_cuts(ratios, cuts), n_cells, n_bands, penalty)
+    return np.clip(grid.omega[0] + grid.step * (chosen - 0.5), *limits)
+
+
+def _assumed_floor(peaks: Peaks, columns: slice, n_bands: int | None) -> np.ndarray:
+    floor = peaks.floor[columns]
+    low, high = np.sort(floor)[[floor.size // 4, -1]]
+    nearly_white = high < 1.7 * low
+    if n_bands is not None:
+        # A wide, faint band lifts the running median, and would hide under it.
+        return np.full_like(floor, np.median(floor)) if nearly_white else floor
+    # An error in the floor adds to the score in every snapshot, so counting bands needs a margin.
+    return floor * np.float32((1.1 if nearly_white else 1.4) + 0.5 / np.sqrt(len(peaks.power)))
+
+
+def _likelihood_ratios(peaks: Peaks, limits: tuple[float, float], floor: np.ndarray) -> np.ndarray:
+    """Return the capped likelihood ratio of a sinusoid in each cell, shaped (G, 3, L)."""
+    grid = peaks.grid.between(*limits)
+    noise = peaks.row_noise[:, None].astype(np.float32) * floor
+    heights = peaks.power[:, grid.columns] / (noise + peaks.skirts[:, grid.columns])
+    inside = (peaks.frequencies >= limits[0]) & (peaks.frequencies <= limits[1])
+    rows, slots = np.nonzero(inside & (peaks.energies > 0))
+    cells = np.rint((peaks.frequencies[rows, slots] - grid.omega[0]) / grid.step).astype(int)
+    cells = np.clip(cells, 0, floor.size - 1)
+    np.maximum.at(heights, (rows, cells), peaks.energies[rows, slots] / noise[rows, cells])
+    heights = np.ascontiguousarray(heights.T)[:, None, :]
+    caps = np.float32(peaks.threshold) + _CAPS
+    ratios = np.minimum(heights, caps)
+    ratios *= _RATIOS / (1 + _RATIOS)
+    np.exp(ratios, out=ratios)
+    ratios /= 1 + _RATIOS
+    # Beyond the cap strength still breaks ties, for when fewer bands are wanted than there are.
+    ratios[:, -1] *= np.clip(heights[:, 0] / caps[-1], 1, 1e7) ** 2
+    return ratios
+
+
+def _score(sums: np.ndarray, widths: np.ndarray | int) -> np.ndarray:
+    means = sums * np.float32((1 - _ABSENT_SHARE) / widths)
+    means += _ABSENT_SHARE
+    return np.einsum("gml->gm", np.log(means, out=means))
+
+
+def _ladder(ratios: np.ndarray) -> Candidates:
+    """Score stretches of every size, the wider ones on coarser steps."""
+    n_cells, _, n_rows = ratios.shape
+    totals: dict[tuple[int, int], np.ndarray] = {}
+    # Running totals would lose faint cells beside strong ones, so sums are only ever added up.
+    for rows in row_blocks(n_rows, 3 * n_cells):
+        level, step = ratios[..., rows], 1
+        while len(level) > 1 or step == 1:
+            sums = level
+            for size in range(1, min(len(level), 6) + 1):
+                if size > 1:
+                    sums = sums[:-1] + level[size - 1 :]
+                if step == 1 or size > 3:
+                    score = _score(sums, size * step).astype(float)
+                    totals[step, size] = totals.get((step, size), 0) + score
+            pairs = level[::2].copy()
+            pairs[: len(level) // 2] += level[1::2]
+            level, step = pairs, 2 * step
+    starts = [step * np.arange(len(total)) for (step, _), total in totals.items()]
+    stops = [start + step * size for start, (step, size) in zip(starts, totals, strict=True)]
+    scores = np.concatenate(list(totals.values())).max(axis=1)
+    return Candidates(np.concatenate(starts), np.minimum(np.concatenate(stops), n_cells), scores)
+
+
+def _between_cuts(ratios: np.ndarray, cuts: np.ndarray) -> Candidates:
+    """Score the stretch between every two `cuts`."""
+    pieces = np.stack([ratios[a:b].sum(axis=0) for a, b in zip(cuts, cuts[1:], strict=False)])
+    sums, scores, starts, stops = pieces, [], [], []
+    for size in range(1, cuts.size):
+        if size > 1:
+            sums = sums[:-1] + pieces[size - 1 :]
+        starts.append(cuts[:-size])
+        stops.append(cuts[size:])
+        scores.append(_score(sums, (stops[-1] - starts[-1])[:, None, None]))
+    best = np.concatenate(scores).max(axis=1).astype(float)
+    return Candidates(np.concatenate(starts), np.concatenate(stops), best)
+
+
+def _best_disjoint(
+    candidates: Candidates, n_cells: int, n_bands: int | None, penalty: float
+) -> np.ndarray:
+    """Choose disjoint stretches of greatest total score, by dynamic programming."""
+    starts, stops, scores = candidates.starts, candidates.stops, candidates.scores
+    best, layers = np.zeros(n_cells + 1), []
+    for _ in range(MAX_PEAKS if n_bands is None else n_bands):
+        totals = scores + best[starts]
+        ending = np.full(n_cells + 1, -np.inf)
+        np.maximum.at(ending, stops, totals)
+        if n_bands is None and ending.max() < best[-1] + penalty:
+            break
+        best = np.maximum.accumulate(ending)
+        layers.append(totals)
+    chosen, limit = [], n_cells
+    for totals in reversed(layers):
+        pick = np.argmax(np.where(stops <= limit, totals, -np.inf))
+        chosen.append((starts[pick], stops[pick]))
+        limit = starts[pick]
+    return np.array(chosen[::-1], int).reshape(-1, 2)

@@ -1,0 +1,35 @@
+"""The noise floor under a panel's periodograms."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.special import betaincinv
+
+# Panels are scaled to a peak near 1, so this keeps noise-free data away from division by zero.
+LEAST_NOISE = 1e-22
+_MEDIAN_ROWS = 255
+
+
+def noise_floor(power: np.ndarray, real: bool, span: int = 17) -> np.ndarray:
+    """Return the noise level at each column of (L, G) periodograms with two points a bin.
+
+    A median across snapshots sees through a wide band, in which any one frequency is mostly empty.
+    A running median over `span` bins then sees through a narrow one, and follows any slope.
+    """
+    sample = power[:: -(-len(power) // _MEDIAN_ROWS), ::2]
+    sample = sample[sample.any(axis=1)] if sample.any() else sample
+    count = len(sample)
+    middle = (count - 1) // 2
+    # That order statistic of exponential noise has this median.
+    expected = -np.log1p(-betaincinv(middle + 1, count - middle, 0.5))
+    levels = np.partition(sample, middle, axis=0)[middle] / expected
+    span = max(span, min(300 // count, 129)) | 1
+    if span >= levels.size:
+        levels = np.full(levels.size, np.median(levels))
+    else:
+        levels = median_filter(levels, span, mode="mirror" if real else "wrap")
+    return np.maximum(np.repeat(levels, 2)[: power.shape[1]], LEAST_NOISE).astype(np.float32)
+
+
+def row_scales(relative_levels: np.ndarray, n_bins: float) -> np.ndarray:
+    """Return how much noisier than usual each row is: 1 unless it is beyond chance."""
+    return np.where(relative_levels > 1.3 + 5 / np.sqrt(n_bins), relative_levels, 1)

@@ -1,0 +1,115 @@
+"""The sinusoids that stand out in each snapshot, taken out one at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ebfreq.lines.fourier import Grid, bin_width, grid_for, sinusoid_energy, waves
+from ebfreq.lines.noise import noise_floor, row_scales
+from ebfreq.lines.refine import ABSENT, refine
+
+MAX_PEAKS = 12
+# A real line is never pure. What it leaves nearby is taken for noise up to this share of its
+# power, falling as the square of the distance in bins.
+_SKIRT = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """The clear sinusoids of a panel, and what is left without them.
+
+    Attributes
+    ----------
+    frequencies, amplitudes, energies : (L, K) arrays
+        As in `Sinusoids`; an unused slot has no energy.
+    residual : (L, N) array
+    grid : Grid
+        Two points a bin, over all frequencies.
+    power : (L, G) array
+        The residual's periodograms.
+    floor : (G,) array
+        The noise level.
+    row_noise : (L,) array
+        Each row's multiple of that level.
+    skirts : (L, G) array
+        The allowance for impure lines.
+    threshold : float
+        How far above the noise a sinusoid had to stand.
+    """
+
+    frequencies: np.ndarray
+    amplitudes: np.ndarray
+    energies: np.ndarray
+    residual: np.ndarray
+    grid: Grid
+    power: np.ndarray
+    floor: np.ndarray
+    row_noise: np.ndarray
+    skirts: np.ndarray
+    threshold: float
+
+
+def find_peaks(panel: np.ndarray, limits: tuple[float, float], at_least: int = 0) -> Peaks:
+    """Take out every clear sinusoid within `limits`, with room for `at_least` in each row.
+
+    Each round adds a row's most prominent peak and refits the row. The floor is judged anew each
+    time, because it sinks as the leakage of strong sinusoids goes.
+    """
+    n_rows, n_samples = panel.shape
+    real, one_bin = not np.iscomplexobj(panel), bin_width(panel)
+    grid = grid_for(panel, 2)
+    searched = grid.between(*limits).columns
+    threshold = np.log(searched.stop - searched.start) + 8
+    bounds = searchable(panel, *limits)
+    n_slots = max(at_least, min(max(MAX_PEAKS, at_least + 4), (n_samples - 2) // (5 if real else 3)))
+    frequencies, energies = np.full((n_rows, n_slots), 1.0), np.zeros((n_rows, n_slots))
+    amplitudes, ridge = np.zeros((n_rows, n_slots), complex), np.full((n_rows, n_slots), ABSENT)
+    counts = np.zeros(n_rows, int)
+    residual, power = panel.copy(), grid.periodogram(panel)
+    skirts = np.zeros_like(power)
+    in_bins = (grid.omega / one_bin).astype(np.float32)
+    while True:
+        floor = noise_floor(power, real)
+        sample = power[:, ::2] / floor[::2]
+        middle = sample.shape[1] // 2
+        row_noise = row_scales(np.partition(sample, middle)[:, middle] / np.log(2), middle)
+        noise = row_noise[:, None].astype(np.float32) * floor[searched] + skirts[:, searched]
+        prominence = power[:, searched] / noise
+        column, height = prominence.argmax(axis=1), prominence.max(axis=1)
+        rows = np.flatnonzero((height > threshold) & (counts < n_slots))
+        if not rows.size:
+            break
+        column, slot = column[rows] + searched.start, counts[rows]
+        found = summit(power, rows, column, grid)
+        distance = in_bins - (found[:, None] / one_bin).astype(np.float32)
+        skirts[rows] += _SKIRT * power[rows, column, None] / (1 + distance * distance)
+        frequencies[rows, slot] = found
+        ridge[rows, slot] = sinusoid_energy(panel) / np.minimum(10 * height[rows], 1e9)
+        counts[rows] += 1
+        used, block = (rows, slice(counts[rows].max())), panel[rows]
+        fit = refine(block, frequencies[used], ridge[used], bounds, 0.04 * one_bin, max_steps=6)
+        frequencies[used], amplitudes[used] = fit.frequencies, fit.amplitudes
+        energies[used] = np.where(ridge[used] < ABSENT, fit.energies, 0)
+        block -= waves(block, fit.frequencies, fit.amplitudes)
+        residual[rows], power[rows] = block, grid.periodogram(block)
+    # A row that ran out of slots has its remaining peaks counted as noise.
+    row_noise = row_noise * np.where(height > threshold, height, 1)
+    kept = slice(max(counts.max(), 1))
+    found_peaks = frequencies[:, kept], amplitudes[:, kept], energies[:, kept]
+    return Peaks(*found_peaks, residual, grid, power, floor, row_noise, skirts, threshold)
+
+
+def searchable(panel: np.ndarray, low: np.ndarray | float, high: np.ndarray | float) -> tuple:
+    """Keep bounds off 0 and pi, where a real sinusoid's two amplitudes cannot be told apart."""
+    if np.iscomplexobj(panel):
+        return low, high
+    ends = 0.05 * bin_width(panel), np.pi - 0.01 * bin_width(panel)
+    return np.clip(low, *ends), np.clip(high, *ends)
+
+
+def summit(power: np.ndarray, rows: np.ndarray, columns: np.ndarray, grid: Grid) -> np.ndarray:
+    """Return the top of the parabola through each chosen point and its two neighbours."""
+    around = np.clip(columns + np.array([[-1], [0], [1]]), 0, grid.omega.size - 1)
+    left, middle, right = np.sqrt(power[rows, around].astype(float))
+    bend = np.maximum(2 * middle - left - right, np.abs(right - left) + 1e-300)
+    return grid.omega[columns] + grid.step * (right - left) / (2 * bend)

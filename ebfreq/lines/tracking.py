@@ -1,0 +1,165 @@
+"""One sinusoid for each band in every snapshot, at the global optimum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ebfreq.lines.fourier import bin_width, grid_for, sinusoid_energy, waves
+from ebfreq.lines.noise import LEAST_NOISE, row_scales
+from ebfreq.lines.peaks import Peaks, searchable, summit
+from ebfreq.lines.refine import Sinusoids, refine
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """Each band's sinusoids, and the noise around them.
+
+    Attributes
+    ----------
+    sinusoids : Sinusoids
+        Shaped (L, nu).
+    ridge : (nu,) array
+        The penalty under which their amplitudes were fitted.
+    residual : (L, N) array
+        The panel without them, and without clear lines that belong to no band.
+    noise : (nu,) array
+        The noise variance near each band.
+    row_noise : (L, nu) array
+        Each row's multiple of that variance.
+    leftover : (nu,) array
+        The energy a snapshot left above the noise floor in and around each band.
+    crowded : (nu,) array
+        The share of snapshots with a second clear sinusoid in the band.
+    """
+
+    sinusoids: Sinusoids
+    ridge: np.ndarray
+    residual: np.ndarray
+    noise: np.ndarray
+    row_noise: np.ndarray
+    leftover: np.ndarray
+    crowded: np.ndarray
+
+    def alone(self, band: int, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Return the snapshots with every other band subtracted."""
+        own, residual = self.sinusoids, self.residual[rows]
+        column = (rows, slice(band, band + 1))
+        return residual + waves(residual, own.frequencies[column], own.amplitudes[column])
+
+
+def track(
+    panel: np.ndarray,
+    peaks: Peaks,
+    cores: np.ndarray,
+    bounds: np.ndarray,
+    *,
+    pull: tuple[ArrayLike, ArrayLike] = (0.0, 0.0),
+    shrink: bool = True,
+    precision: float = 0.5,
+) -> Tracks:
+    """Fit one sinusoid a band within `bounds`, looking first in `cores`; both are (nu, 2).
+
+    `pull` is that of `refine`. `shrink` gives amplitudes a Gaussian prior of the band's own power;
+    without it they are free. `precision` is the last step's size, in standard deviations.
+    """
+    one_bin, unit = bin_width(panel), sinusoid_energy(panel)
+    slots, distances = _assign(peaks, cores, bounds, one_bin)
+    rows, found = np.arange(len(panel))[:, None], slots >= 0
+    start = np.where(found, peaks.frequencies[rows, slots], cores.mean(axis=1))
+    energies = np.where(found, peaks.energies[rows, slots], 0)
+
+    spare = (peaks.energies > 0) & (slots[:, None, :] != np.arange(distances.shape[1])[:, None]).all(2)
+    crowded = (spare[..., None] & (distances == 0)).any(axis=1).mean(axis=0)
+    # A spare peak beside a band's own is more likely its skirt than a line, so it stays in.
+    apart = np.abs(peaks.frequencies[..., None] - start[:, None, :]).min(axis=2) > 1.5 * one_bin
+    foreign = spare & apart & (distances > 0).all(axis=2)
+    if foreign.any():
+        panel = panel - waves(panel, peaks.frequencies, np.where(foreign, peaks.amplitudes, 0))
+
+    floor = np.interp(cores.mean(axis=1), peaks.grid.omega, peaks.floor)
+    _search_missing(peaks, start, energies, ~found, cores, pull)
+    ratios = np.maximum(np.mean(energies / peaks.row_noise[:, None], axis=0) / floor - 2, 1)
+    ridge = unit / np.minimum(ratios, 1e12) if shrink else np.full(len(cores), 1e-9 * unit)
+    heights = np.maximum(energies / (floor * peaks.row_noise[:, None]), 1)
+    deviations = 0.39 * one_bin / np.sqrt(heights)
+    tolerance = precision * np.maximum(deviations, 1e-7 * one_bin)
+    limits = searchable(panel, *bounds.T)
+    fit = refine(panel, np.sort(start, axis=1), ridge, limits, tolerance, pull=pull)
+    residual = panel - waves(panel, fit.frequencies, fit.amplitudes)
+    return Tracks(fit, ridge, residual, *_local_noise(residual, peaks, cores, floor), crowded)
+
+
+def _assign(
+    peaks: Peaks, cores: np.ndarray, bounds: np.ndarray, one_bin: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each band's slot among a row's peaks (-1 for none), and every peak's distances."""
+    omega = peaks.frequencies[..., None]
+    distances = np.maximum(np.maximum(cores[:, 0] - omega, omega - cores[:, 1]), 0) / one_bin
+    near = distances < 0.5
+    allowed = near | ((omega >= bounds[:, 0]) & (omega <= bounds[:, 1]))
+    # A peak on the border of two bands waits, and goes to the band that is left without one.
+    contested = near.sum(axis=2, keepdims=True) > 1
+    merit = np.log(peaks.energies[..., None] + 1e-300) + 8 * near - 4 * contested - distances / 10
+    merit[~allowed | (peaks.energies[..., None] == 0)] = -np.inf
+    rows = np.arange(len(merit))
+    slots = np.full((len(merit), len(cores)), -1)
+    for _ in range(min(merit.shape[1:])):
+        slot, band = np.divmod(merit.reshape(len(merit), -1).argmax(axis=1), len(cores))
+        valid = merit[rows, slot, band] > -np.inf
+        slots[rows[valid], band[valid]] = slot[valid]
+        merit[rows, slot, :] = merit[rows, :, band] = -np.inf
+    return slots, distances
+
+
+def _search_missing(
+    peaks: Peaks,
+    start: np.ndarray,
+    energies: np.ndarray,
+    missing: np.ndarray,
+    cores: np.ndarray,
+    pull: tuple[ArrayLike, ArrayLike],
+) -> None:
+    """Fill in `start` and `energies`, where a band had no clear peak, from a search of its core."""
+    anchors, stiffnesses = np.broadcast_arrays(*pull, cores[:, 0])[:2]
+    parts = 2 if np.iscomplexobj(peaks.residual) else 1
+    for band in np.flatnonzero(missing.any(axis=0)):
+        rows = np.flatnonzero(missing[:, band])
+        grid = grid_for(peaks.residual, 8).between(*cores[band])
+        power = grid.periodogram(peaks.residual[rows])
+        penalty = parts / 2 * stiffnesses[band] * (grid.omega - anchors[band]) ** 2
+        best, index = (power - penalty).argmax(axis=1), np.arange(rows.size)
+        start[rows, band], energies[rows, band] = summit(power, index, best, grid), power[index, best]
+
+
+def _local_noise(
+    residual: np.ndarray, peaks: Peaks, cores: np.ndarray, floor: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the `noise`, `row_noise` and `leftover` of `Tracks`."""
+    grid, one_bin = peaks.grid, bin_width(residual)
+    real = not np.iscomplexobj(residual)
+    power = grid.periodogram(residual)
+    live = power.any(axis=1)
+    centers = cores.mean(axis=1)
+
+    def level(low: float, high: float) -> tuple[float, np.ndarray, float]:
+        part = grid.between(low, high)
+        n_bins = part.omega.size * grid.step / one_bin
+        # Each fitted sinusoid takes three real numbers, a bin and a half, out of the noise.
+        n_fitted = np.count_nonzero((centers >= low) & (centers <= high))
+        free = max(n_bins - 1.5 * n_fitted - (0.75 if real and low <= 0 else 0), 0.5)
+        levels = power[:, part.columns].mean(axis=1, dtype=float) * n_bins / free + LEAST_NOISE
+        scales = row_scales(levels / np.median(levels[live] if live.any() else levels), free)
+        usual = live & (scales == 1)
+        return float(levels[usual].mean() if usual.any() else levels.min()), scales, free
+
+    overall = level(-np.pi, np.pi)[0]
+    noise, leftover = np.empty((2, len(cores)))
+    row_noise = np.empty((len(residual), len(cores)))
+    for band, (low, high) in enumerate(cores):
+        local, row_noise[:, band], n_bins = level(low - 5 * one_bin, high + 5 * one_bin)
+        # The whole spectrum gives the steadier figure, when the two agree.
+        agree = abs(np.log(local / overall)) < 0.1 + 2 / np.sqrt(n_bins * len(residual))
+        noise[band] = overall if agree else local
+        leftover[band] = max(local - floor[band], 0) * n_bins
+    return noise, row_noise, leftover

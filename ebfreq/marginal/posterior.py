@@ -1,0 +1,111 @@
+"""The posterior of centres and half-widths, on grids that zoom in on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ebfreq.marginal.curves import Curves
+from ebfreq.marginal.priors import log_likelihood
+
+_DROP = 9.0  # the grid covers the posterior down to exp(-_DROP) of its peak
+_COARSE, _FINE, _FEW_ROWS_FINE = 12, 32, 96
+_MAX_ZOOMS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """One band's posterior: `mass` on the cells of `centers` by `half_widths`, summing to 1.
+
+    `log_evidence` is the log Bayes factor against noise alone, for a centre that is uniform over
+    the window. `resolved` is whether the data rule out a half-width of zero.
+    """
+
+    centers: np.ndarray
+    half_widths: np.ndarray
+    mass: np.ndarray
+    log_evidence: float
+    resolved: bool
+
+    def center_quantiles(self, levels: ArrayLike) -> np.ndarray:
+        """Return quantiles of the centre."""
+        return _quantiles(self.centers, self.mass.sum(axis=1), levels)
+
+    def half_width_quantiles(self, levels: ArrayLike) -> np.ndarray:
+        """Return quantiles of the half-width."""
+        return np.maximum(_quantiles(self.half_widths, self.mass.sum(axis=0), levels), 0)
+
+
+def _quantiles(points: np.ndarray, mass: np.ndarray, levels: ArrayLike) -> np.ndarray:
+    edges = points[0] + (points[1] - points[0]) * (np.arange(points.size + 1) - 0.5)
+    return np.asarray(np.interp(np.asarray(levels), np.append(0, np.cumsum(mass)), edges))
+
+
+def posteriors(
+    bands: Sequence[Curves], priors: Sequence[str]
+) -> list[Posterior]:
+    """Return the posteriors of `bands`, which share one half-width; pass one band to free it.
+
+    The hyperprior is flat in each centre and proportional to 1 / (W + s), where s is the typical
+    error of one snapshot's frequency: free of scale for wide bands, and proper at W = 0.
+    """
+    windows = np.array([curves.window for curves in bands])
+    widest = np.diff(windows).min() / 2 * (1 if "uniform" in priors else 2)
+    blur = min(np.median(curves.deviations) for curves in bands)
+    limits = np.vstack([windows, [0, widest]])
+    box = limits.copy()
+    fine = _FINE if bands[0].modes.size >= 30 else _FEW_ROWS_FINE
+    n_points = _COARSE
+    for zoom in range(_MAX_ZOOMS, 0, -1):
+        half_widths = box[-1, 0] + (np.arange(n_points) + 0.5) * (box[-1, 1] - box[-1, 0]) / n_points
+        step = half_widths[1] - half_widths[0]
+        grids = [_center_grid(span, step, n_points) for span in box[:-1]]
+        surfaces = [
+            log_likelihood(curves, prior, centers, half_widths)
+            for curves, prior, centers in zip(bands, priors, grids, strict=True)
+        ]
+        profiles = [_log_sum(surface) for surface in surfaces]
+        log_prior = -np.log((half_widths + blur) * np.log1p(widest / blur))
+        shared = np.sum(profiles, axis=0) + log_prior
+        joints = [s + (shared - profile) for s, profile in zip(surfaces, profiles, strict=True)]
+        spans = [_span(grid, joint.max(axis=1)) for grid, joint in zip(grids, joints, strict=True)]
+        closer = np.clip([*spans, _span(half_widths, shared)], limits[:, :1], limits[:, 1:])
+        shrinkage = (np.diff(closer) / np.diff(box)).min()
+        spills = (np.diff(closer) > 1.2 * np.diff(box)).any()
+        if (n_points == fine and shrinkage > 0.4 and not spills) or zoom == 1:
+            break
+        if shrinkage > 0.3:
+            n_points = fine
+        box = closer
+
+    resolved = bool(box[-1, 0] > step or shared[0] - log_prior[0] < (shared - log_prior).max() - 3)
+    found = []
+    for curves, centers, joint, profile in zip(bands, grids, joints, profiles, strict=True):
+        mass = np.exp(joint - joint.max())
+        cell = step * (centers[1] - centers[0]) / (curves.window[1] - curves.window[0])
+        evidence = _log_sum(profile + log_prior) + np.log(cell) + curves.log_areas.sum()
+        found.append(Posterior(centers, half_widths, mass / mass.sum(), float(evidence), resolved))
+    return found
+
+
+def _log_sum(values: np.ndarray) -> np.ndarray:
+    top = values.max(axis=0)
+    return top + np.log(np.exp(values - top).sum(axis=0))
+
+
+def _center_grid(span: np.ndarray, width_step: float, n_points: int) -> np.ndarray:
+    """Cover `span` with a step that is a whole multiple or a whole fraction of `width_step`."""
+    ratio = (span[1] - span[0]) / (1.5 * n_points * width_step)
+    step = width_step * (np.rint(ratio) if ratio >= 1 else 1 / np.rint(1 / ratio))
+    count = max(2, int(np.ceil((span[1] - span[0]) / step - 1e-9)))
+    return span.mean() + step * (np.arange(count) - (count - 1) / 2)
+
+
+def _span(points: np.ndarray, log_density: np.ndarray) -> tuple[float, float]:
+    """Return the stretch that holds the density, with room on a side where it is cut short."""
+    kept = np.flatnonzero(log_density > log_density.max() - _DROP)
+    step, extent = points[1] - points[0], points[-1] - points[0]
+    cut_short = log_density[[0, -1]] > log_density.max() - _DROP / 2
+    below, above = np.where(cut_short, extent / 2, 1.2 * step)
+    return points[kept[0]] - below, points[kept[-1]] + above
