@@ -1,5 +1,8 @@
-"""Empirical Bayes frequency estimation."""
+"""Empirical Bayes frequency estimation: the library behind the executable paper."""
 
 from ebfreq._version import __version__
+from ebfreq.estimation.entry import estimate
+from ebfreq.estimation.fit import Fit, FitWarning, Intervals
+from ebfreq.model import simulate
 
-__all__ = ["__version__"]
+__all__ = ["Fit", "FitWarning", "Intervals", "__version__", "estimate", "simulate"]

@@ -61,7 +61,9 @@ def find_peaks(panel: np.ndarray, limits: tuple[float, float], at_least: int = 0
     searched = grid.between(*limits).columns
     threshold = np.log(searched.stop - searched.start) + 8
     bounds = searchable(panel, *limits)
-    n_slots = max(at_least, min(max(MAX_PEAKS, at_least + 4), (n_samples - 2) // (5 if real else 3)))
+    n_slots = max(
+        at_least, min(max(MAX_PEAKS, at_least + 4), (n_samples - 2) // (5 if real else 3))
+    )
     frequencies, energies = np.full((n_rows, n_slots), 1.0), np.zeros((n_rows, n_slots))
     amplitudes, ridge = np.zeros((n_rows, n_slots), complex), np.full((n_rows, n_slots), ABSENT)
     counts = np.zeros(n_rows, int)

@@ -69,7 +69,9 @@ def track(
     start = np.where(found, peaks.frequencies[rows, slots], cores.mean(axis=1))
     energies = np.where(found, peaks.energies[rows, slots], 0)
 
-    spare = (peaks.energies > 0) & (slots[:, None, :] != np.arange(distances.shape[1])[:, None]).all(2)
+    spare = (peaks.energies > 0) & (
+        slots[:, None, :] != np.arange(distances.shape[1])[:, None]
+    ).all(2)
     crowded = (spare[..., None] & (distances == 0)).any(axis=1).mean(axis=0)
     # A spare peak beside a band's own is more likely its skirt than a line, so it stays in.
     apart = np.abs(peaks.frequencies[..., None] - start[:, None, :]).min(axis=2) > 1.5 * one_bin
@@ -129,7 +131,10 @@ def _search_missing(
         power = grid.periodogram(peaks.residual[rows])
         penalty = parts / 2 * stiffnesses[band] * (grid.omega - anchors[band]) ** 2
         best, index = (power - penalty).argmax(axis=1), np.arange(rows.size)
-        start[rows, band], energies[rows, band] = summit(power, index, best, grid), power[index, best]
+        start[rows, band], energies[rows, band] = (
+            summit(power, index, best, grid),
+            power[index, best],
+        )
 
 
 def _local_noise(

@@ -71,12 +71,23 @@ def likelihood_curves(tracks: Tracks, band: int, core: np.ndarray, window: np.nd
     modes, heights = fit.frequencies[:, band], fit.energies[:, band] / noise
     faint = np.flatnonzero(heights < _ALONE)
     grid = grid_for(residual, 8).between(*window)
-    squares = grid.squared_projections(tracks.alone(band, faint)) if faint.size else np.zeros((0, grid.omega.size, 2))
+    squares = (
+        grid.squared_projections(tracks.alone(band, faint))
+        if faint.size
+        else np.zeros((0, grid.omega.size, 2))
+    )
     squares *= ((1.0 if np.iscomplexobj(residual) else 0.5) / noise[faint])[:, None, None]
 
-    ratios = np.abs(fit.amplitudes[:, band]) ** 2 * unit / noise / (1 if np.iscomplexobj(residual) else 2)
+    ratios = (
+        np.abs(fit.amplitudes[:, band]) ** 2
+        * unit
+        / noise
+        / (1 if np.iscomplexobj(residual) else 2)
+    )
     in_core = np.abs(grid.omega - core.mean()) <= (core[1] - core[0] + one_bin) / 2
-    ratio = _learn_ratio(ratios, faint, squares[:, in_core].sum(axis=2) / unit, tracks.row_noise[:, band])
+    ratio = _learn_ratio(
+        ratios, faint, squares[:, in_core].sum(axis=2) / unit, tracks.row_noise[:, band]
+    )
 
     # With Gaussian amplitudes, log likelihood = sum over the cosine and the sine of
     # (y . f)^2 / (2 sigma_w^2 (f . f + ridge)) - log(1 + f . f / ridge) / 2.

@@ -42,9 +42,7 @@ def _quantiles(points: np.ndarray, mass: np.ndarray, levels: ArrayLike) -> np.nd
     return np.asarray(np.interp(np.asarray(levels), np.append(0, np.cumsum(mass)), edges))
 
 
-def posteriors(
-    bands: Sequence[Curves], priors: Sequence[str]
-) -> list[Posterior]:
+def posteriors(bands: Sequence[Curves], priors: Sequence[str]) -> list[Posterior]:
     """Return the posteriors of `bands`, which share one half-width; pass one band to free it.
 
     The hyperprior is flat in each centre and proportional to 1 / (W + s), where s is the typical
@@ -58,7 +56,9 @@ def posteriors(
     fine = _FINE if bands[0].modes.size >= 30 else _FEW_ROWS_FINE
     n_points = _COARSE
     for zoom in range(_MAX_ZOOMS, 0, -1):
-        half_widths = box[-1, 0] + (np.arange(n_points) + 0.5) * (box[-1, 1] - box[-1, 0]) / n_points
+        half_widths = (
+            box[-1, 0] + (np.arange(n_points) + 0.5) * (box[-1, 1] - box[-1, 0]) / n_points
+        )
         step = half_widths[1] - half_widths[0]
         grids = [_center_grid(span, step, n_points) for span in box[:-1]]
         surfaces = [

@@ -69,7 +69,9 @@ def _normal(curves: Curves, centers: np.ndarray, half_widths: np.ndarray) -> np.
     total = np.zeros((centers.size, half_widths.size))
     for rows in row_blocks(curves.modes.size, total.size):
         combined = variances + (curves.deviations[rows] / unit) ** 2
-        density = _bells((curves.modes[rows] - centers[:, None]) / unit, combined, curves.masses[rows])
+        density = _bells(
+            (curves.modes[rows] - centers[:, None]) / unit, combined, curves.masses[rows]
+        )
         tabulated = slice(*np.searchsorted(curves.faint, [rows.start, rows.stop]))
         if tabulated.stop > tabulated.start:
             table = np.maximum(curves.table[:, tabulated], 1e-15).astype(np.float32)

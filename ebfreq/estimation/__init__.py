@@ -1,0 +1,1 @@
+"""`ebfreq.estimate`: from a user's array to a result with units, by either method."""

@@ -1,0 +1,149 @@
+"""The paper's subspace method as a solution, with a way out where its assumptions fail."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from ebfreq.covariance import lag_covariances
+from ebfreq.estimation.preparation import Preparation
+from ebfreq.estimation.solution import UNSUPPORTED, Solution, misfits
+from ebfreq.lines.fourier import bin_width
+from ebfreq.lines.peaks import Peaks
+from ebfreq.lines.tracking import track
+from ebfreq.marginal.learning import windows_around
+from ebfreq.rank import half_width_from_rank
+from ebfreq.subspace import SubspaceFit, fit_lags
+
+_RESAMPLES = 200
+_SEPARATED = "was missed by the paper's steps on the whole spectrum, so each band was fitted alone"
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """A panel on which the six steps run, for `n_bands` bands, or for the one in `window`."""
+
+    panel: np.ndarray
+    n_bands: int
+    window: np.ndarray | None = None
+
+    def fit(self, rows: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, float]:
+        fit, turn = _six_steps(self.panel[rows], self.n_bands, self.window)
+        if self.window is None:
+            return fit.centers, fit.half_width
+        phases = fit.phases + turn
+        inside = phases[(phases >= self.window[0]) & (phases <= self.window[1])]
+        width = half_width_from_rank(max(inside.size, 1), self.panel.shape[1], complex_valued=True)
+        return np.array([(inside if inside.size else self.window).mean()]), width
+
+
+def _six_steps(
+    panel: np.ndarray, n_bands: int, window: np.ndarray | None
+) -> tuple[SubspaceFit, float]:
+    # Estimate (28) removes each row's mean, so a lone complex band is first turned away from zero.
+    turn = window.mean() - np.pi / 2 if window is not None and np.iscomplexobj(panel) else 0.0
+    if turn:
+        panel = panel * np.exp(-1j * turn * np.arange(panel.shape[1]))
+    return fit_lags(lag_covariances(panel), n_bands), turn
+
+
+def _fit_parts(parts: list[_Part], rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+    """Return the centres, followed by the shared half-width."""
+    centers, widths = zip(*(part.fit(rows) for part in parts), strict=True)
+    return np.append(np.concatenate(centers), np.mean(widths))
+
+
+@dataclass(eq=False)
+class SubspaceSolution(Solution):
+    """Cluster means and the width from the rank, with the panels that gave them."""
+
+    parts: list[_Part]
+
+    @cached_property
+    def _resampled(self) -> np.ndarray:
+        count = len(self.panel)
+        draws = np.random.default_rng(0).integers(count, size=(_RESAMPLES, count))
+        return np.array([_fit_parts(self.parts, rows) for rows in draws])
+
+    def intervals(self, level: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return bootstrap intervals. The width's reaches a bin lower, for the rank's excess."""
+        ends = np.quantile(self._resampled, [(1 - level) / 2, (1 + level) / 2], axis=0).T
+        centers = np.column_stack(
+            [np.minimum(ends[:-1, 0], self.centers), np.maximum(ends[:-1, 1], self.centers)]
+        )
+        lowest = max(min(ends[-1, 0], self.half_widths[0]) - bin_width(self.panel), 0)
+        widths = [lowest * self.resolved[0], max(ends[-1, 1], self.half_widths[0])]
+        return centers, np.tile(widths, (self.centers.size, 1))
+
+
+def _solution(
+    preparation: Preparation,
+    panel: np.ndarray,
+    peaks: Peaks | None,
+    parts: list[_Part],
+    found: np.ndarray,
+    doubts: list[tuple[int, str]],
+) -> SubspaceSolution:
+    low, high = preparation.limits
+    centers = np.clip(found[:-1], low, high)
+    widths = np.minimum(found[-1], np.maximum(np.minimum(centers - low, high - centers), 1e-12))
+    resolved = np.full(centers.size, found[-1] > 1.1 * bin_width(panel) and len(panel) > 1)
+    priors = ("uniform",) * centers.size
+    return SubspaceSolution(
+        preparation, panel, peaks, centers, widths, priors, resolved, doubts, parts
+    )
+
+
+def solve_directly(
+    preparation: Preparation, panel: np.ndarray, n_bands: int
+) -> SubspaceSolution | None:
+    """Run the six steps on the panel; return None unless the bands plainly explain its spectrum."""
+    n_samples, one_bin = panel.shape[1], bin_width(panel)
+    lags = lag_covariances(panel)
+    fit = fit_lags(lags, n_bands)
+    taper = np.cos(np.pi * np.arange(n_samples) / (2 * n_samples)) ** 2
+    spectrum = 2 * fft.fft(lags * taper, 2 * n_samples).real - lags[0].real
+    omega = 2 * np.pi * fft.fftfreq(2 * n_samples)
+    distances = np.abs((omega if np.iscomplexobj(panel) else np.abs(omega)) - fit.centers[:, None])
+    weakest = min(spectrum[row <= max(fit.half_width, one_bin)].mean() for row in distances)
+    elsewhere = spectrum[distances.min(axis=0) > fit.half_width + 1.5 * one_bin].max(initial=0)
+    energies = np.einsum("lt,lt->l", panel, panel.conj()).real
+    plain = (
+        elsewhere < 0.1 * weakest
+        and (np.diff(fit.centers) > 2 * fit.half_width + one_bin / 2).all()
+        and np.abs(fit.centers).min() > fit.half_width
+        and energies.max() < 10 * energies.mean()
+    )
+    found = np.append(fit.centers, fit.half_width)
+    return (
+        _solution(preparation, panel, None, [_Part(panel, n_bands)], found, []) if plain else None
+    )
+
+
+def solve_with_cores(
+    preparation: Preparation, panel: np.ndarray, peaks: Peaks, cores: np.ndarray
+) -> SubspaceSolution:
+    """Run the six steps without foreign lines and spikes; if they miss a core, band by band."""
+    one_bin = bin_width(panel)
+    windows = windows_around(cores, preparation.limits, one_bin)
+    tracks = track(panel, peaks, cores, windows)
+    weights = 1 / np.sqrt(tracks.row_noise.max(axis=1, keepdims=True))
+    alone = [tracks.alone(band) * weights for band in range(len(cores))]
+    cleaned = np.sum(alone, axis=0) - (len(cores) - 1) * tracks.residual * weights
+    doubts = misfits(tracks)
+    # In noise alone, the best of m independent frequencies explains about log(m) + 1 variances.
+    chance = np.log(np.diff(cores)[:, 0] / one_bin * 2 + 1) + 1.2 + 4 / np.sqrt(len(panel))
+    heights = np.mean(tracks.sinusoids.energies * weights**2, axis=0) / tracks.noise
+    doubts += [(int(band), UNSUPPORTED) for band in np.flatnonzero(heights < chance)]
+
+    parts = [_Part(cleaned, len(cores))]
+    found = _fit_parts(parts)
+    missed = np.abs(found[:-1] - cores.mean(axis=1)) > (np.diff(cores)[:, 0] + one_bin) / 4
+    near_zero = np.iscomplexobj(panel) and (np.abs(found[:-1]) < found[-1] + one_bin).any()
+    if missed.any() or near_zero:
+        parts = [_Part(rows, 1, window) for rows, window in zip(alone, windows, strict=True)]
+        found = _fit_parts(parts)
+        if len(cores) > 1:
+            doubts += [(int(band), _SEPARATED) for band in np.flatnonzero(missed)[:1]]
+    return _solution(preparation, panel, peaks, parts, found, doubts)

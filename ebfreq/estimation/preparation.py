@@ -1,0 +1,131 @@
+"""From snapshots as measured to a panel that suits the model, and back again."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ebfreq.estimation.snapshots import Snapshots
+from ebfreq.estimation.whitening import filtered, power_gain, whitening_taps
+from ebfreq.estimation.zoom import GUARD_BINS, Zoom
+from ebfreq.lines.fourier import bin_width, detrend, full_range
+from ebfreq.lines.peaks import Peaks, find_peaks
+
+MAX_PANEL = 2**24
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """The linear steps between measured snapshots and the panel: a zoom, a scale and a filter.
+
+    `limits` is the range searched, in the panel's frequencies.
+    """
+
+    zoom: Zoom
+    real: bool
+    scale: float
+    taps: np.ndarray
+    limits: tuple[float, float]
+
+    def apply(self, zoomed: np.ndarray) -> np.ndarray:
+        """Return the panel for snapshots that have been through the zoom."""
+        return filtered(_without_trend(zoomed / self.scale), self.taps)
+
+    def guarded_limits(self, panel: np.ndarray) -> tuple[float, float]:
+        """Return `limits` with the margin in which foreign lines are fitted too."""
+        margin, (low, high) = GUARD_BINS * bin_width(panel), full_range(panel)
+        return max(self.limits[0] - margin, low), min(self.limits[1] + margin, high)
+
+    def signal_powers(self, powers: np.ndarray, omega: np.ndarray) -> np.ndarray:
+        """Return the measured powers of sinusoids that have `powers` in the panel."""
+        lost_mirror = 2 if self.real and self.zoom.shift else 1
+        return lost_mirror * self.scale**2 * powers / power_gain(self.taps, omega)
+
+    def noise_variances(self, levels: np.ndarray, omega: np.ndarray) -> np.ndarray:
+        """Return the variances of white noise that would give these `levels` in the panel."""
+        return self.zoom.factor * self.scale**2 * levels / power_gain(self.taps, omega)
+
+
+def gather(snapshots: Snapshots, zoom: Zoom, omit_gaps: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return the zoomed snapshots that hold no gap, and their row numbers."""
+    size = snapshots.starts.size * (snapshots.length // zoom.factor)
+    if size > MAX_PANEL:
+        raise ValueError(
+            f"{size:,} samples would be held at once, and the limit is {MAX_PANEL:,}; "
+            "give a narrow band, longer snapshots with it, or a shorter stretch of the data"
+        )
+    blocks, whole, varies = [], np.zeros(0, bool), False
+    for block in snapshots.blocks():
+        finite = np.isfinite(block).all(axis=1)
+        if not finite.all():
+            if not omit_gaps:
+                raise ValueError(
+                    f"row {whole.size + np.argmin(finite)} of the snapshots holds NaN, infinity or "
+                    "a masked sample; pass nan_policy='omit' to leave such snapshots out"
+                )
+            block = block[finite]
+        varies = varies or bool((block != block[:, :1]).any())
+        whole = np.append(whole, finite)
+        blocks.append(zoom.apply(block))
+    if not whole.any():
+        raise ValueError("every snapshot holds a gap; use shorter snapshots, or fill the gaps")
+    if not varies:
+        raise ValueError("the data is constant, so it has no frequency; check the column or scale")
+    return np.concatenate(blocks), np.flatnonzero(whole)
+
+
+def prepare(
+    zoomed: np.ndarray, zoom: Zoom, real: bool, band: tuple[float, float] | None
+) -> tuple[Preparation, np.ndarray]:
+    """Return the preparation without a filter, and its panel."""
+    peak = float(np.abs(zoomed).max())
+    if not 1e-150 < peak < 1e150:
+        raise ValueError(f"the data peaks at {peak:.3g}, whose square is out of range; rescale it")
+    panel = _without_trend(zoomed / peak)
+    size = float(np.abs(panel).max())
+    if size < 1e-13:
+        raise ValueError("the data is a straight line, so it has no frequency; check the column")
+    panel /= size
+    low, high = full_range(panel) if band is None else zoom.inward(np.array(band))
+    if band is None and not real:
+        zoom = Zoom(_quiet_shift(panel))
+        panel = zoom.apply(panel)
+    return Preparation(zoom, real, peak * size, np.ones(1), (low, high)), panel
+
+
+def whiten(
+    preparation: Preparation, panel: np.ndarray, n_bands: int
+) -> tuple[Preparation, np.ndarray, Peaks]:
+    """Filter the panel until its noise is roughly flat, and return its peaks too."""
+    spare = min(panel.shape[1] // 3, panel.shape[1] - 5 * n_bands - 4)
+    limits = preparation.guarded_limits(panel)
+    peaks = find_peaks(panel, limits, n_bands)
+    # Less leakage uncovers more lines and a lower floor, so a second look can find more to do.
+    for share in (2, 2, 1):
+        taps = whitening_taps(peaks, limits, spare // share)
+        if taps is None:
+            break
+        spare -= taps.size - 1
+        preparation = replace(preparation, taps=np.convolve(preparation.taps, taps))
+        panel = filtered(panel, taps)
+        peaks = find_peaks(panel, limits, n_bands)
+    return preparation, panel, peaks
+
+
+def _without_trend(rows: np.ndarray) -> np.ndarray:
+    """Detrend real rows. Complex rows lose only an offset or a slope that they plainly share."""
+    if not np.iscomplexobj(rows):
+        return detrend(rows)
+    for shape in np.ones(rows.shape[1]), np.linspace(-1, 1, rows.shape[1]):
+        sizes = rows @ shape / (shape @ shape)
+        if len(rows) > 3 and abs(sizes.mean()) > 6 * sizes.std() / np.sqrt(len(rows)):
+            rows = rows - sizes.mean() * shape
+    return rows
+
+
+def _quiet_shift(panel: np.ndarray) -> float:
+    """Return the turn of a complex spectrum that keeps every band off the seam at pi."""
+    power = np.mean(np.abs(np.fft.fft(panel[:256] * np.hanning(panel.shape[1]))) ** 2, axis=0)
+    nearby = np.max([np.roll(power, step) for step in range(-2, 3)], axis=0)
+    if nearby[power.size // 2] < 2 * np.quantile(nearby, 0.25):
+        return 0.0
+    return float(2 * np.pi * np.argmin(nearby) / power.size - np.pi)

@@ -1,0 +1,85 @@
+"""How long the snapshots of a recording should be, when the user does not say."""
+
+from typing import Any
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import median_filter
+
+from ebfreq.estimation.snapshots import as_doubles
+from ebfreq.lines.fourier import detrend
+
+_SHORTEST = 16
+_EXAMINED = 2**21
+
+
+def choose_length(recording: Any, band: tuple[float, float] | None, longest: int) -> int:
+    """Return the longest snapshot, up to `longest`, over which the main line stays a sinusoid.
+
+    It leaves 16 snapshots if it can, and 4 where a snapshot would hold under eight cycles.
+    """
+    total = recording.shape[0]
+    if total < 4 * _SHORTEST:
+        return total
+    length = int(np.clip(total // 16, _SHORTEST, longest))
+    most = min(total // 4, longest)
+    line = _main_line(_excerpts(recording, most), band)
+    if line is None:
+        return length
+    needed = 16 * np.pi / abs(line) if recording.dtype.kind != "c" else _SHORTEST
+    if band is not None:
+        needed = max(needed, 8 * np.pi / (band[1] - band[0]))
+    least = int(np.clip(needed, _SHORTEST, most))
+    length = max(length, least)
+    rows = _excerpts(recording, length)
+    while length // 2 >= least and len(rows):
+        halves = rows[:, : length // 2 * 2].reshape(-1, length // 2)
+        if _line_power(rows, line) > 0.85 * _line_power(halves, line):
+            break
+        rows, length = halves, length // 2
+    # Stretch the snapshots a little, so that hardly a sample is left over.
+    return total // (total // length) if total // (total // length) <= longest else length
+
+
+def _excerpts(recording: Any, length: int) -> np.ndarray:
+    """Return evenly spread snapshots, with gaps bridged by straight lines."""
+    count = min(recording.shape[0] // length, max(4, _EXAMINED // length))
+    starts = np.linspace(0, recording.shape[0] - length, count).astype(int).tolist()
+    rows = np.array([as_doubles(recording[start : start + length]) for start in starts])
+    rows = rows[np.isfinite(rows).mean(axis=1) > 0.5]
+    for row in rows:
+        known = np.flatnonzero(np.isfinite(row))
+        if known.size < length:
+            row[:] = np.interp(np.arange(length), known, row[known])
+    return rows / (np.abs(rows).max(initial=0) or 1)
+
+
+def _spectra(rows: np.ndarray, padding: int) -> tuple[np.ndarray, np.ndarray]:
+    taper = np.hanning(rows.shape[1] + 2)[1:-1]
+    tapered = detrend(rows - rows.mean()) * (taper / taper.sum())
+    n_fft = fft.next_fast_len(padding * rows.shape[1], real=True)
+    if np.iscomplexobj(rows):
+        spectra = fft.fftshift(fft.fft(tapered, n_fft), axes=1)
+        return 2 * np.pi * fft.fftshift(fft.fftfreq(n_fft)), np.abs(spectra) ** 2
+    return 2 * np.pi * fft.rfftfreq(n_fft), np.abs(fft.rfft(tapered, n_fft)) ** 2
+
+
+def _main_line(rows: np.ndarray, band: tuple[float, float] | None) -> float | None:
+    """Return the frequency of the strongest peak that stands clear of its surroundings."""
+    if not len(rows):
+        return None
+    omega, power = _spectra(rows, 1)
+    power = power.mean(axis=0)
+    clear = power > (3 + 8 / np.sqrt(len(rows))) * median_filter(power, 65, mode="mirror")
+    if not np.iscomplexobj(rows):
+        clear[:3] = False
+    if band is not None:
+        clear &= (omega >= band[0]) & (omega <= band[1])
+    return float(omega[np.argmax(power * clear)]) if clear.any() else None
+
+
+def _line_power(rows: np.ndarray, line: float) -> float:
+    """Return the mean power of each row's best sinusoid near `line`; wandering lowers it."""
+    omega, power = _spectra(rows, 2)
+    near = np.abs(omega - line) <= max(4 * np.pi / rows.shape[1], 0.1 * abs(line))
+    return float(power[:, near].max(axis=1).mean())
