@@ -27,7 +27,8 @@ class Simulation:
     frequencies : (L, nu) array
         The frequency that each snapshot drew in each band.
     amplitudes : (L, nu) complex array
-        ``a - 1j * b`` for the term ``a cos(omega t) + b sin(omega t)``.
+        ``a - 1j * b`` for the term ``a cos(omega t) + b sin(omega t)``. A complex
+        signal's term is this times ``exp(1j * omega * t) / sqrt(2)``, which has the same power.
     noise_variance : float
     """
 
@@ -52,8 +53,9 @@ def check_bands(
             f"bands must lie within [{floor_name}, pi] radians per sample, but they reach from "
             f"{low.min():.4g} to {high.max():.4g}; move the centers or reduce the half-width"
         )
-    for index in np.flatnonzero(high[:-1] > low[1:] + _ROUNDING):
-        first, second = centers[order][index : index + 2]
+    overlaps = high[:-1] > low[1:] + _ROUNDING
+    if overlaps.any():
+        first, second = centers[order][np.argmax(overlaps) :][:2]
         raise ValueError(
             f"the bands at {first:.4g} and {second:.4g} overlap; "
             "move the centers apart or reduce the half-width"
@@ -132,8 +134,10 @@ def synthesize(
     n_samples = whole_number("n_samples", n_samples)
     powers = per_band("powers", powers, frequencies.shape[1])
     one_of("amplitudes", amplitudes, ("uniform", "gaussian"))
-    if snr_db != np.inf:
-        snr_db = finite_number("snr_db", snr_db)
+    if snr_db != np.inf and finite_number("snr_db", snr_db) < -300:
+        raise ValueError(
+            f"snr_db must be at least -300, or rounding erases the signal; got {snr_db}"
+        )
     noise_variance = float((powers.max() if powers.size else 1.0) * 10 ** (-snr_db / 10))
 
     rng = np.random.default_rng(rng)
@@ -166,7 +170,7 @@ def phasors(frequencies: ArrayLike, n_samples: int, start: float = 0.0) -> np.nd
 
 def sinc_kernel(lags: ArrayLike, half_width: float, power: float = 1.0) -> np.ndarray:
     """Return the covariance (6) of one band at zero, ``sigma^2 sin(W tau) / (W tau)``."""
-    return power * np.sinc(half_width * np.asarray(lags) / np.pi)
+    return modulated_sinc_kernel(lags, 0.0, half_width, power)
 
 
 def modulated_sinc_kernel(
@@ -190,7 +194,7 @@ def covariance_matrix(
     """Return the Toeplitz matrix K of (9), or Sigma of (10) when there is noise."""
     lags = np.arange(whole_number("n_samples", n_samples))
     column = modulated_sinc_kernel(lags, centers, half_widths, powers)
-    column[0] += noise_variance
+    column[0] += _as_variance(noise_variance)
     return toeplitz(column)
 
 
@@ -208,5 +212,12 @@ def spectral_density(
         raise ValueError("a band of zero width is a line and has no density; give it a half-width")
     heights = np.pi * per_band("powers", powers, centers.size) / (2 * half_widths)
     at = np.asarray(omega)[..., None]
-    inside = 1.0 * (np.abs(at - centers) <= half_widths) + (np.abs(at + centers) <= half_widths)
-    return inside @ heights + noise_variance
+    offsets = np.stack([at - centers, at + centers])
+    offsets -= 2 * np.pi * np.round(offsets / (2 * np.pi))  # a sampled spectrum repeats
+    return (np.abs(offsets) <= half_widths).sum(axis=0) @ heights + _as_variance(noise_variance)
+
+
+def _as_variance(noise_variance: float) -> float:
+    if finite_number("noise_variance", noise_variance) < 0:
+        raise ValueError(f"noise_variance must not be negative, got {noise_variance}")
+    return float(noise_variance)
