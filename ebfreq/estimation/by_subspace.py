@@ -16,7 +16,6 @@ from ebfreq.marginal.learning import windows_around
 from ebfreq.rank import half_width_from_rank
 from ebfreq.subspace import SubspaceFit, fit_lags
 
-_RESAMPLES = 200
 _SEPARATED = "was missed by the paper's steps on the whole spectrum, so each band was fitted alone"
 
 
@@ -63,7 +62,9 @@ class SubspaceSolution(Solution):
     @cached_property
     def _resampled(self) -> np.ndarray:
         count = len(self.panel)
-        draws = np.random.default_rng(0).integers(count, size=(_RESAMPLES, count))
+        # Printing a fit waits for this, so large panels get fewer resamples.
+        resamples = int(np.clip(2e7 / (self.panel.size + self.panel.shape[1] ** 3 / 1e3), 40, 200))
+        draws = np.random.default_rng(0).integers(count, size=(resamples, count))
         return np.array([_fit_parts(self.parts, rows) for rows in draws])
 
     def intervals(self, level: float) -> tuple[np.ndarray, np.ndarray]:

@@ -93,11 +93,10 @@ def estimate(
     if solution is None:
         preparation, panel, peaks = whiten(preparation, panel, n_bands or 0)
         cores = find_bands(peaks, preparation.limits, n_bands)
-        if n_bands is None and real and preparation.taps.size > 1:
-            # In coloured noise, under three cycles a snapshot cannot be told from drift.
-            cores = cores[
-                preparation.zoom.outward(cores[:, 0]) * zoom.factor > 2 * bin_width(panel)
-            ]
+        if n_bands is None and preparation.taps.size > 1 and not np.iscomplexobj(panel):
+            # Within two bins of 0 or pi, a band cannot be told from a peak of coloured noise.
+            margins = np.minimum(cores.mean(axis=1), np.pi - cores.mean(axis=1))
+            cores = cores[margins > 2 * bin_width(panel)]
         if not len(cores):
             empty = np.zeros(0)
             solution = NoBands(preparation, panel, peaks, empty, empty, (), empty > 0, [])

@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.ndimage import median_filter
 
 from ebfreq.estimation.snapshots import as_doubles
-from ebfreq.lines.fourier import detrend
+from ebfreq.lines.fourier import bin_width, detrend
 
 _SHORTEST = 16
 _EXAMINED = 2**21
@@ -34,7 +34,9 @@ def choose_length(recording: Any, band: tuple[float, float] | None, longest: int
     rows = _excerpts(recording, length)
     while length // 2 >= least and len(rows):
         halves = rows[:, : length // 2 * 2].reshape(-1, length // 2)
-        if _line_power(rows, line) > 0.85 * _line_power(halves, line):
+        whole, _ = _line_power(rows, line)
+        halved, noise = _line_power(halves, line)
+        if whole > 0.99 * halved - 3 * noise:
             break
         rows, length = halves, length // 2
     # Stretch the snapshots a little, so that hardly a sample is left over.
@@ -78,8 +80,15 @@ def _main_line(rows: np.ndarray, band: tuple[float, float] | None) -> float | No
     return float(omega[np.argmax(power * clear)]) if clear.any() else None
 
 
-def _line_power(rows: np.ndarray, line: float) -> float:
-    """Return the mean power of each row's best sinusoid near `line`; wandering lowers it."""
+def _line_power(rows: np.ndarray, line: float) -> tuple[float, float]:
+    """Return the mean power of each row's best sinusoid near `line`, and the noise around it."""
     omega, power = _spectra(rows, 2)
-    near = np.abs(omega - line) <= max(4 * np.pi / rows.shape[1], 0.1 * abs(line))
-    return float(power[:, near].max(axis=1).mean())
+    distances = np.abs(omega - line) / bin_width(rows)
+    near = np.flatnonzero(distances <= max(2, 0.1 * abs(line) / bin_width(rows)))
+    around = near[power[:, near].argmax(axis=1)] + np.array([[-1], [0], [1]])
+    neighbours = power[np.arange(len(rows)), np.clip(around, 0, omega.size - 1)]
+    left, top, right = np.log(neighbours + 1e-300)
+    # A parabola through the logs removes the loss between grid points.
+    bend = np.maximum(2 * top - left - right, np.abs(right - left) + 1e-300)
+    summits = np.exp(top + (right - left) ** 2 / (8 * bend))
+    return float(summits.mean()), float(np.median(power[:, distances < 16]))

@@ -45,13 +45,15 @@ def whitening_taps(peaks: Peaks, limits: tuple[float, float], max_order: int) ->
     target[inside] = floor
     if target.max() < _HARMFUL * np.median(floor):
         return None
-    if real and target[0] > 2 * np.median(floor):
-        # Red noise peaks at zero, where the running median is blind and drift passes for lines.
-        slow = peaks.frequencies[rows] < 4 * bin_width(residual)
-        drift = waves(residual, peaks.frequencies[rows], peaks.amplitudes[rows] * slow)
-        measured = np.median(grid.periodogram((residual + drift) * taper)[:, :12], axis=0)
-        falling = np.maximum.accumulate(measured[::-1])[::-1] / np.log(2)
-        target[:12] = np.maximum(target[:12], falling)
+    # Red noise peaks at 0 and blue at pi. The running median is blind there, and the noise passes
+    # for lines, so those are put back and the spectrum is taken as measured.
+    for end, inward in ((0.0, slice(12)), (np.pi, slice(-1, -13, -1))) if real else ():
+        if target[inward][0] > 2 * np.median(floor):
+            at_end = np.abs(peaks.frequencies[rows] - end) < 1.5 * bin_width(residual)
+            drift = waves(residual, peaks.frequencies[rows], peaks.amplitudes[rows] * at_end)
+            measured = np.median(grid.periodogram((residual + drift) * taper)[:, inward], axis=0)
+            falling = np.maximum.accumulate(measured[::-1])[::-1] / np.log(2)
+            target[inward] = np.maximum(target[inward], falling)
     target = np.maximum(target, 1e-10 * target.max())
     lags = fft.irfft(target) if real else fft.ifft(fft.ifftshift(target))
     order, max_order = 1, min(max_order, _MAX_ORDER)

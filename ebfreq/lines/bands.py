@@ -1,6 +1,7 @@
 """Rough bands: the stretches of frequency that hold one sinusoid in each snapshot."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -111,7 +112,7 @@ def _ladder(ratios: np.ndarray) -> Candidates:
 
 def _between_cuts(ratios: np.ndarray, cuts: np.ndarray) -> Candidates:
     """Score the stretch between every two `cuts`."""
-    pieces = np.stack([ratios[a:b].sum(axis=0) for a, b in zip(cuts, cuts[1:], strict=False)])
+    pieces = np.stack([ratios[a:b].sum(axis=0) for a, b in pairwise(cuts)])
     sums, scores, starts, stops = pieces, [], [], []
     for size in range(1, cuts.size):
         if size > 1:

@@ -132,7 +132,7 @@ def _learn_ratio(
 ) -> float:
     """Return the maximum likelihood signal-to-noise ratio of a snapshot.
 
-    At the maximum, 1 + ratio is the mean height, each curve's being averaged under the curve itself.
+    At the maximum, 1 + ratio is the mean height, each row's averaged under its own curve.
     """
     ratios, usual = ratios.copy(), row_noise == row_noise.min()
     ratio = max(ratios[usual].mean(), _LEAST_RATIO)

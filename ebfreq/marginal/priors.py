@@ -8,7 +8,7 @@ from ebfreq.marginal.curves import Curves
 
 # The prior share of snapshots whose frequency lies anywhere in the window. It keeps one stray from
 # setting a uniform band's edge. The normal prior's is smaller, so that a long tail still counts.
-STRAY_SHARE = {"uniform": 2e-3, "normal": 1e-5}
+STRAY_SHARE = {"uniform": 2e-3, "normal": 1e-10}
 _TINY = 1e-30
 
 

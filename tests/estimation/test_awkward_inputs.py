@@ -1,0 +1,199 @@
+"""Inputs that trouble spectral tools, each with its right result, for both methods."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
+
+import ebfreq
+from ebfreq import FitWarning, simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::ebfreq.FitWarning")
+
+CENTERS = [0.94, 1.59]
+Y = simulate(CENTERS, 0.1, rng=11).snapshots
+TIMES = np.arange(100)
+
+
+@pytest.fixture(params=["marginal", "subspace"])
+def estimate(request):
+    return partial(ebfreq.estimate, method=request.param)
+
+
+def test_a_rate_gives_hertz(estimate):
+    drawn = simulate(2 * np.pi * 0.05, 2 * np.pi * 0.002, n_samples=250, rng=0)
+    fit = estimate(drawn.snapshots, 1, fs=1000)
+    assert fit.centers == pytest.approx([50], abs=0.2)
+    # The rank overshoots by up to a bin, which is 4 Hz here.
+    assert fit.half_widths == pytest.approx([2], abs=0.1 if fit.method == "marginal" else 4)
+    assert all(word in repr(fit) for word in ("Hz", "half-width", "edges"))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        (Y / np.abs(Y).max() * 32767).astype(np.int16),
+        Y.astype(np.float32),
+        (Y / np.abs(Y).max() * 127 + 128).astype(np.uint8),
+        Y.tolist(),
+        pd.DataFrame(Y),
+    ],
+    ids=["int16", "float32", "uint8", "lists", "frame"],
+)
+def test_the_container_does_not_matter(estimate, data):
+    assert_allclose(estimate(data, 2).centers, estimate(np.array(data, float), 2).centers)
+
+
+@pytest.mark.parametrize("scale", [1e-19, 1e12])
+def test_units_scale_only_the_powers(estimate, scale):
+    plain, scaled = estimate(Y, 2), estimate(Y * scale, 2)
+    assert_allclose(scaled.centers, plain.centers, rtol=1e-6)
+    assert_allclose(scaled.powers, plain.powers * scale**2, rtol=1e-4)
+
+
+@pytest.mark.parametrize("trend", [1000, 0.05 * TIMES], ids=["offset", "ramp"])
+def test_a_trend_changes_nothing(estimate, trend):
+    assert_allclose(estimate(Y + trend).centers, estimate(Y).centers, rtol=1e-6)
+
+
+@pytest.mark.parametrize("center", [-0.9, 0.0, 3.1])
+def test_complex_frequencies_keep_their_sign(estimate, center):
+    rows = simulate(0.0, 0.1, complex_valued=True, rng=0).snapshots * np.exp(1j * center * TIMES)
+    fit = estimate(rows, 1)
+    assert fit.centers == pytest.approx([center], abs=0.02)
+    assert fit.powers == pytest.approx([1], rel=0.25)
+
+
+def test_a_real_band_is_reported_once_with_its_full_power(estimate):
+    drawn = simulate(1.0, 0.1, powers=4, rng=0)
+    fit = estimate(drawn.snapshots)
+    assert fit.powers == pytest.approx([np.mean(drawn.signal**2)], rel=0.03)
+    assert fit.noise_variance == pytest.approx(drawn.noise_variance, rel=0.06)
+
+
+@pytest.mark.parametrize("gap", [np.nan, np.inf, np.ma.masked])
+def test_gaps_are_named_or_left_out(estimate, gap):
+    data = np.ma.array(Y.copy()) if gap is np.ma.masked else Y.copy()
+    data[3, 7] = gap
+    with pytest.raises(ValueError, match=r"row 3 .*nan_policy"):
+        estimate(data, 2)
+    fit = estimate(data, 2, nan_policy="omit")
+    assert (fit.n_omitted, fit.n_snapshots) == (1, 99)
+    assert_allclose(fit.centers, estimate(np.delete(Y, 3, axis=0), 2).centers)
+
+
+def test_time_may_run_down_the_columns(estimate):
+    fit = estimate(Y[:60].T, 2, axis=0)
+    assert_allclose(fit.centers, estimate(Y[:60], 2).centers)
+    assert "L = 60" in repr(fit) and "N = 100" in repr(fit)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "cause"),
+    [
+        (np.ones((2, 3, 40)), {}, "3 dimensions"),
+        ([], {}, "empty"),
+        ([[1.0, 2.0], [3.0]], {}, "ragged"),
+        (["a", "b"], {}, "text"),
+        (Y, {"fs": 0}, "fs must be positive"),
+        (Y, {"fs": 100, "band": (10, 60)}, "Nyquist"),
+        (Y[:, :8], {"n_bands": 4}, "at least 16 samples"),
+        (np.zeros((5, 50)), {}, "constant"),
+        (np.full(500, 3.0), {}, "constant"),
+        (Y, {"prior": "flat"}, "prior must be"),
+    ],
+)
+def test_bad_input_names_its_cause(estimate, data, options, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        estimate(data, **options)
+
+
+def test_a_band_too_many_is_named(estimate):
+    with pytest.warns(FitWarning, match="not supported"):
+        fit = estimate(Y, 3)
+    extra = np.argmin(fit.powers)
+    assert any(w.startswith(f"band {extra + 1},") and "not supported" in w for w in fit.warnings)
+    assert_allclose(np.delete(fit.centers, extra), CENTERS, atol=0.02)
+
+
+@pytest.mark.parametrize("poles", [[1], [1, -0.5], [1, -0.95], [1, -1], [1, 0.9]], ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_of_any_colour_has_no_band(poles, seed):
+    noise = lfilter([1], poles, np.random.default_rng(seed).standard_normal(10_000))
+    fit = ebfreq.estimate(noise.reshape(100, 100))
+    assert fit.centers.shape == (0,) and fit.frequencies.shape == (100, 0)
+    assert ebfreq.estimate(noise, method="subspace").centers.size == 0
+
+
+def test_degenerate_panels_give_results(estimate):
+    clean = simulate(CENTERS, 0.1, snr_db=np.inf, rng=0).snapshots
+    assert_allclose(estimate(clean, 2).centers, CENTERS, atol=0.02)
+    assert_allclose(estimate(Y[:20], 2).centers, CENTERS, atol=0.05)
+    for rows in Y[:1], np.tile(Y[0], (30, 1)):
+        with pytest.warns(FitWarning, match="unresolved width"):
+            fit = estimate(rows, 2)
+        assert_allclose(fit.centers, CENTERS, atol=0.12)
+        assert np.isfinite(fit.frequencies).all()
+
+
+def test_a_line_gets_an_upper_bound(estimate):
+    with pytest.warns(FitWarning, match="upper bound"):
+        fit = estimate(simulate(1.0, 0.0, rng=0).snapshots, 1)
+    low, high = fit.confidence_interval().half_widths[0]
+    assert fit.centers == pytest.approx([1], abs=2e-3)
+    assert low == 0 < high < (1e-3 if fit.method == "marginal" else 0.1)
+
+
+@pytest.mark.parametrize("center", [np.pi - 0.11, 0.12])
+def test_edges_stay_between_zero_and_pi(estimate, center):
+    fit = estimate(simulate(center, 0.1, rng=0).snapshots, 1)
+    assert fit.centers == pytest.approx([center], abs=0.03)
+    assert fit.centers - fit.half_widths >= 0 and fit.centers + fit.half_widths <= np.pi + 1e-12
+
+
+@pytest.mark.parametrize("n_bands", [2, None])
+@pytest.mark.parametrize(
+    ("centers", "powers"), [([1.0, 1.21], 1), (CENTERS, [1, 1e-3])], ids=["touching", "30 dB apart"]
+)
+def test_hard_pairs_are_both_found(estimate, centers, powers, n_bands):
+    snr_db = 15 + 10 * np.log10(1 / np.min(powers))
+    rows = simulate(centers, 0.1, powers=powers, snr_db=snr_db, rng=0).snapshots
+    assert_allclose(estimate(rows, n_bands).centers, centers, atol=0.03)
+
+
+@pytest.mark.parametrize("fault", ["silence", "spike"])
+def test_a_few_bad_rows_do_not_move_the_bands(estimate, fault):
+    rows = Y.copy()
+    if fault == "silence":
+        rows[::10] = 0
+    else:
+        rows[5, 40] = 1e4
+    low, high = estimate(Y, 2).confidence_interval().centers.T
+    centers = estimate(rows).centers
+    assert ((low <= centers) & (centers <= high)).all()
+
+
+def test_very_long_snapshots():
+    rows = simulate(1.0, 1e-4, n_samples=100_000, n_snapshots=2, rng=0).snapshots
+    assert ebfreq.estimate(rows, 1).centers == pytest.approx([1], abs=2e-4)
+    with pytest.raises(ValueError, match="limit is 4096"):
+        ebfreq.estimate(rows, 1, method="subspace")
+
+
+def test_the_array_is_unchanged_and_its_last_sample_counts(estimate):
+    data = Y.ravel()[:-30].copy()
+    before = data.copy()
+    first = estimate(data, 2, snapshot_length=100)
+    assert_array_equal(data, before)
+    data[-1] += 0.3
+    assert (estimate(data, 2, snapshot_length=100).centers != first.centers).any()
+
+
+def test_band_shuts_out_a_far_stronger_line(estimate):
+    loud = simulate(2.7, 0.05, powers=1e6, snr_db=np.inf, rng=1).snapshots
+    fit = estimate(Y + loud, band=(0.6, 1.2))
+    assert fit.centers == pytest.approx([0.94], abs=0.02)
+    assert fit.powers == pytest.approx([1], rel=0.3)
