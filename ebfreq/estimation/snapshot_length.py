@@ -1,5 +1,6 @@
 """How long the snapshots of a recording should be, when the user does not say."""
 
+from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,10 @@ _EXAMINED = 2**21
 
 
 def choose_length(recording: Any, band: tuple[float, float] | None, longest: int) -> int:
-    """Return the longest snapshot, up to `longest`, over which the main line stays a sinusoid.
+    """Return a snapshot length, up to `longest`, over which the main line stays a sinusoid.
 
-    It leaves 16 snapshots if it can, and 4 where a snapshot would hold under eight cycles.
+    It starts from 32 cycles or twice the square root of the record, whichever is longer, leaving 16
+    snapshots if it can. It halves that while the line wanders within a snapshot, down to 8 cycles.
     """
     total = recording.shape[0]
     if total < 4 * _SHORTEST:
@@ -30,9 +32,9 @@ def choose_length(recording: Any, band: tuple[float, float] | None, longest: int
     if band is not None:
         needed = max(needed, 8 * np.pi / (band[1] - band[0]))
     least = int(np.clip(needed, _SHORTEST, most))
-    length = max(length, least)
+    length = max(least, min(length, max(4 * least, 2 * isqrt(total))))
     rows = _excerpts(recording, length)
-    while length // 2 >= least and len(rows):
+    while length // 2 >= max(least, 4 * _SHORTEST) and len(rows):
         halves = rows[:, : length // 2 * 2].reshape(-1, length // 2)
         whole, _ = _line_power(rows, line)
         halved, noise = _line_power(halves, line)

@@ -1,0 +1,1 @@
+"""Running the notebooks: reproductions, sweeps, reports and the committed outputs."""

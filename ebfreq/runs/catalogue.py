@@ -1,0 +1,58 @@
+"""The notebooks that ship with the package, and their parameters."""
+
+import ast
+import json
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the notebooks inside the package; a checkout keeps them beside it.
+NOTEBOOK_DIR = _PACKAGE / "_notebooks"
+if not NOTEBOOK_DIR.is_dir():
+    NOTEBOOK_DIR = _PACKAGE.parent / "notebooks"
+
+
+def find_notebook(name: str, suffix: str = ".ipynb") -> Path:
+    """Return the notebook with this number or name, such as "7", "07" or "07_simulations"."""
+    paths = sorted(NOTEBOOK_DIR.glob(f"[0-9][0-9]_*{suffix}"))
+    for path in paths:
+        if name.zfill(2) in (path.stem[:2], path.stem, path.name):
+            return path
+    raise ValueError(f"there is no notebook {name}; choose {', '.join(p.stem[:2] for p in paths)}")
+
+
+def default_parameters(notebook: Path) -> dict[str, Any]:
+    """Return the values that a notebook's parameters cell assigns."""
+    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
+    return {
+        ast.unparse(line.targets[0]): ast.literal_eval(line.value)
+        for cell in tagged
+        for line in ast.parse("".join(cell["source"])).body
+        if isinstance(line, ast.Assign)
+    }
+
+
+def parse_parameter(name: str, text: str, notebooks: Iterable[Path]) -> Any:
+    """Return the value that `text` spells, refusing an unknown name or the wrong kind of value."""
+    defaults = {k: v for notebook in notebooks for k, v in default_parameters(notebook).items()}
+    if name not in defaults:
+        near = get_close_matches(name, defaults, n=1)
+        cure = f"did you mean {near[0]}?" if near else f"they take {', '.join(sorted(defaults))}"
+        raise ValueError(f"the chosen notebooks have no parameter {name}; {cure}")
+    if name.endswith("_dir"):
+        raise ValueError(f"{name} lies in the run folder; choose that with --out")
+    try:
+        value = ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
+    except (ValueError, SyntaxError):
+        value = text
+    default = defaults[name]
+    if isinstance(default, list | tuple):
+        return list(value) if isinstance(value, list | tuple) else [value]
+    if type(default) in (int, float) and type(value) not in (int, float):
+        raise ValueError(f"{name} must be a number, such as {default}, got {text!r}")
+    if name in ("n_trials", "n_samples", "n_snapshots") and (type(value) is not int or value < 1):
+        raise ValueError(f"{name} must be a whole number of at least 1, got {text}")
+    return value

@@ -1,0 +1,51 @@
+"""Executing one notebook through papermill, on the interpreter that runs ebfreq."""
+
+import logging
+import subprocess
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from traitlets import default
+
+
+class OwnKernelManager(AsyncKernelManager):
+    """Ignores registered kernels, so that "python3" always means this interpreter."""
+
+    @default("kernel_spec_manager")
+    def _only_the_native_kernel(self) -> KernelSpecManager:
+        return KernelSpecManager(kernel_dirs=[])
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        # Cells report through the notebook; the process itself only chatters.
+        await super().start_kernel(**{**options, "stderr": subprocess.DEVNULL})
+
+
+def execute_notebook(
+    source: Path, output: Path, parameters: Mapping[str, Any], *, progress: bool = False
+) -> None:
+    """Run `source` with `parameters` and write it to `output`, even if it fails.
+
+    A ValueError or TypeError in the notebook is raised as a ValueError of one line, and any other
+    fault as a RuntimeError.
+    """
+    output.parent.mkdir(parents=True, exist_ok=True)
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        papermill.execute_notebook(
+            source,
+            output,
+            dict(parameters),
+            progress_bar={"desc": source.stem, "leave": False} if progress else False,
+            request_save_on_cell_execute=False,
+            kernel_name="python3",
+            kernel_manager_class=OwnKernelManager,
+        )
+    except papermill.PapermillExecutionError as error:
+        cause = " ".join(error.evalue.split())
+        if error.ename in ("ValueError", "TypeError"):
+            raise ValueError(f"{source.stem}: {cause}") from None
+        raise RuntimeError(f"{source.stem}: {error.ename} {cause}; see {output}") from None
