@@ -1,0 +1,38 @@
+import os
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_three_lists_of_dependencies_agree():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
+    extras = {k: v for k, v in PROJECT["optional-dependencies"].items() if k != "benchmarks"}
+    groups = [PROJECT["dependencies"], *extras.values()]
+    declared = [Requirement(text) for group in groups for text in group]
+    assert set(pins) == {requirement.name for requirement in declared}
+    assert all(need.specifier.contains(pins[need.name], prereleases=True) for need in declared)
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert f"python{PROJECT['requires-python']}" in conda
+    assert {"pip": ["-r requirements.txt", "-e ."]} in conda
+
+
+def test_a_wheel_carries_the_notebooks(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    (tmp_path / "site/ebfreq/_notebooks/00_start_here.py").write_text("# from the wheel")
+    command = [sys.executable, "-m", "ebfreq", "notebooks", "copies"]
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+    assert (tmp_path / "copies/00_start_here.py").read_text() == "# from the wheel"
+    assert len(list(tmp_path.glob("copies/*.ipynb"))) == len(list(ROOT.glob("notebooks/*.py")))
