@@ -1,0 +1,16 @@
+"""The book: the README, the stored notebooks and these pages. Nothing is executed or fetched."""
+
+project = "ebfreq"
+author = "The ebfreq developers"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+root_doc = "index"
+include_patterns = ["index.md", "README.md", "docs/*.md", "docs/*.rst", "notebooks/*.ipynb"]
+nb_execution_mode = "off"
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+html_theme = "sphinx_book_theme"
+html_title = "ebfreq"
+html_theme_options = {"use_download_button": False}

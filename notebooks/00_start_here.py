@@ -1,0 +1,148 @@
+# %% [markdown]
+# # 00. Start here
+#
+# **If a sinusoid's frequency is a little different each time we look, what is there to estimate?**
+#
+# The mains hums at about 50 Hz, but never at exactly 50. A machine turns at about its set speed.
+# Record such a source many times, briefly. Each recording, a *snapshot*, holds a clean sinusoid,
+# yet no two share a frequency. What they share is the *band* that their frequencies come from.
+#
+# Picci and Zhu's "An Empirical Bayes Approach to Frequency Estimation" (arXiv:1910.09475) treats
+# the band as a prior distribution, learns its centre and half-width from the snapshots, and then
+# uses it to estimate frequencies. Learning a prior from the data is what *empirical Bayes* means.
+# These notebooks work through that paper, check it, and go a step beyond. You need eigenvalues, the
+# Fourier transform and a first course in probability. You do not need the paper.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.linalg import orthogonal_procrustes, toeplitz
+from sklearn.cluster import KMeans
+
+import ebfreq
+from ebfreq.plots import COLORS, save_figure, shade_bands, use_style
+from ebfreq.rank import ratio_rank
+from ebfreq.subspace import fit_subspace
+
+use_style()
+
+# %% tags=["parameters"]
+centers = [0.94, 1.59]
+half_width = 0.1
+n_samples = 100
+n_snapshots = 100
+snr_db = 15
+seed = 0
+figure_dir = None
+
+# %% [markdown]
+# ## The problem in one picture
+#
+# We simulate snapshots that each hold one sinusoid from every band, plus noise. Frequencies are in
+# radians per sample, so they run from 0 to $\pi$.
+
+# %%
+sizes = {"n_samples": n_samples, "n_snapshots": n_snapshots}
+drawn = ebfreq.simulate(centers, half_width, **sizes, snr_db=snr_db, rng=seed)
+snapshots, n_bands = drawn.snapshots, len(centers)
+omega = np.linspace(0, np.pi, 4 * n_samples + 1)
+periodograms = np.abs(np.fft.rfft(snapshots, 8 * n_samples)) ** 2 / n_samples
+
+# %%
+fig, (left, middle, right) = plt.subplots(1, 3, figsize=(10, 3.2))
+for row, snapshot in enumerate(snapshots[:3]):
+    left.plot(np.arange(1, n_samples + 1), row + 1 + snapshot / 8, color=COLORS["data"], lw=1)
+left.set(title="Three snapshots", xlabel="time (samples)", ylabel="snapshot", yticks=[1, 2, 3])
+strength = periodograms / periodograms.max(axis=1, keepdims=True)
+middle.imshow(strength, cmap="Greys", aspect="auto", extent=(0, np.pi, n_snapshots + 0.5, 0.5))
+middle.set(title="Each has its own peaks (dark)", ylabel="snapshot")
+middle.grid(False)
+right.plot(omega, periodograms.mean(axis=0), color=COLORS["data"], label="mean periodogram")
+shade_bands(centers, half_width, ax=right, label="true bands")
+right.set(title="Together they fill bands", ylabel="power", ylim=(0, 1.4 * right.get_ylim()[1]))
+right.legend(loc="upper right")
+plt.setp([middle, right], xlabel="frequency (rad/sample)")
+save_figure(fig, figure_dir, "the_problem")
+plt.show()
+
+# %% [markdown]
+# Each row of the middle panel is one snapshot's *periodogram*, its power at each frequency. The
+# peaks jump about from row to row, but stay inside fixed limits. Their average, on the right, is a
+# bumpy plateau with soft shoulders. We want each plateau's centre and half-width.
+#
+# ## The method in ten lines
+#
+# The paper's method starts from the covariance between samples. Its matrix has a few large
+# eigenvalues, and their number measures the total width of the bands. Moving the matching
+# eigenvectors on by one sample rotates them, through angles that are frequencies inside the bands.
+# Do not expect to follow every line yet: notebooks 01 to 05 earn each one.
+
+# %%
+centred = snapshots - snapshots.mean(axis=1, keepdims=True)
+lags = [np.mean(centred[:, lag:] * centred[:, : n_samples - lag]) for lag in range(n_samples)]
+eigenvalues, eigenvectors = np.linalg.eigh(toeplitz(lags))
+rank = ratio_rank(eigenvalues, min_rank=2 * n_bands)  # where the eigenvalues fall off a cliff
+width = np.pi * rank / (2 * n_bands * n_samples)
+basis = eigenvectors[:, -rank:]
+rotation, _ = orthogonal_procrustes(basis[:-1], basis[1:])
+roots = np.linalg.eigvals(rotation)
+angles = np.angle(roots[roots.imag > 1e-9])
+clusters = KMeans(min(n_bands, angles.size), n_init=10, random_state=0).fit(angles[:, None])
+
+# %%
+found = np.sort(clusters.cluster_centers_[:, 0])
+library = fit_subspace(snapshots, n_bands).centers
+print(f"true:      centres {np.round(centers, 3)}, half-width {half_width:.3f}")
+print(f"ten lines: centres {found.round(3)}, half-width {width:.3f}")
+print("the library's version agrees:", found.size == n_bands and np.allclose(found, library))
+
+# %% [markdown]
+# Compare the two rows. The method is good at centres and tends to overstate the width, for a reason
+# that [notebook 03](03_theorem_1.ipynb) uncovers.
+#
+# ## The same job in one call
+#
+# `ebfreq.estimate` is the tool for real work. Its default is not the paper's method but the exact
+# marginal likelihood of [notebook 09](09_exact_empirical_bayes.ipynb), which also uses the fact
+# that every snapshot holds exact sinusoids. The *spread* in its table is the standard deviation of
+# a band's frequency, and the *prior* is the shape that it chose for the band.
+
+# %%
+print(ebfreq.estimate(snapshots, n_bands))
+
+# %% [markdown]
+# ## Notation
+#
+# | Symbol | In code | Meaning |
+# |---|---|---|
+# | $N$ | `n_samples` | samples in a snapshot, at times $t = 1, \dots, N$ |
+# | $L$ | `n_snapshots` | snapshots |
+# | $\nu$ | `n_bands` | bands, and so sinusoids in a snapshot |
+# | $\omega$ | `frequencies` | one snapshot's frequency, in radians per sample |
+# | $\theta$ | `centers` | a band's centre |
+# | $W$ | `half_width` | the band runs from $\theta - W$ to $\theta + W$ |
+# | $\sigma^2$ | `powers` | the variance of a band's sinusoid |
+# | $\sigma_w^2$ | `noise_variance` | the variance of the white noise |
+# | SNR | `snr_db` | signal-to-noise ratio, $20 \log_{10}(\sigma / \sigma_w)$ dB |
+# | $2\pi / N$ | | one DFT bin, the resolution of a snapshot's periodogram |
+#
+# Numbers in brackets, such as (28), are the paper's equation numbers.
+#
+# ## A map of the rest
+#
+# | Notebook | Question | In the paper |
+# |---|---|---|
+# | [01](01_signal_model.ipynb) | What covariance does a random frequency give? | Section II |
+# | [02](02_energy_concentration.ipynb) | How well can a short signal fit in a band? | III-A |
+# | [03](03_theorem_1.ipynb) | Why do the eigenvalues fall off a cliff? | III-B, appendix |
+# | [04](04_covariance_and_rank.ipynb) | Can we find the cliff in data? | IV |
+# | [05](05_subspace.ipynb) | How do eigenvectors reveal the centres? | V, VI |
+# | [06](06_map.ipynb) | How is the learned prior used? | VII |
+# | [07](07_simulations.ipynb) | How accurate is it? | VIII |
+# | [08](08_claims.ipynb) | Which of the paper's claims hold? | all |
+# | [09](09_exact_empirical_bayes.ipynb) | Can we do better? | beyond |
+# | [10](10_comparison.ipynb) | How do other methods compare? | beyond |
+# | [11](11_real_recordings.ipynb) | Does it work on measured data? | beyond |
+# | [12](12_your_data.ipynb) | Does it work on yours? | beyond |
+#
+# A reviewer can go straight to 08. Everyone else: on to [notebook 01](01_signal_model.ipynb).
