@@ -1,0 +1,114 @@
+"""Section VIII: the trials behind Figs. 4, 5, 6 and 8.
+
+Each draws two bands by the paper's protocol, and passes its `settings` to `draw_trial`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ebfreq.covariance import lag_covariances
+from ebfreq.experiments.esprit import esprit_centers
+from ebfreq.experiments.protocol import Bands, center_error, draw_trial, width_error
+from ebfreq.map_global import global_map
+from ebfreq.map_search import local_map
+from ebfreq.rank import half_width_from_rank, ratio_rank
+from ebfreq.subspace import SubspaceFit, fit_lags, fit_subspace
+
+
+def width_trial(rng: np.random.Generator, **settings: Any) -> dict[str, float]:
+    """Score the subspace method, and the width by rule (52) as printed (Figs. 4 and 5)."""
+    bands, drawn = draw_trial(rng, **settings)
+    return _subspace_scores(fit_subspace(drawn.snapshots, bands.centers.size), bands)
+
+
+def full_trial(rng: np.random.Generator, **settings: Any) -> dict[str, float]:
+    """Add to `width_trial` the centres by the printed rule (Fig. 6) and by the MAP (Fig. 8).
+
+    Remark 4's cost is searched in three ways. "fixed" is (51) with accumulating steps and the
+    amplitudes held; "local" lets them move, and so ends at a local minimum; "global" is the least
+    in the box. For each, ``map_<name>`` is the centre error and ``shift_<name>`` the root mean
+    square distance from the subspace centres, in true half-widths.
+    """
+    bands, drawn = draw_trial(rng, **settings)
+    lags = lag_covariances(drawn.snapshots)
+    fit = fit_lags(lags, bands.centers.size)
+    scores = _subspace_scores(fit, bands)
+    same_rank = ratio_rank(fit.eigenvalues, guard=False) == fit.rank
+    scores["printed_center_error"] = (
+        scores["center_error"] if same_rank else _unguarded_error(lags, bands)
+    )
+    prior = drawn.snapshots, fit.centers, fit.half_width
+    searches = {
+        "fixed": local_map(*prior, tolerance=1e-3, rng=rng).frequencies,
+        "local": local_map(*prior, amplitudes="joint", boundary="clip", tolerance=1e-3).frequencies,
+        "global": global_map(*prior),
+    }
+    for name, found in searches.items():
+        scores[f"map_{name}"] = center_error(found, bands.centers)
+        scores[f"shift_{name}"] = np.sqrt(np.mean((found - fit.centers) ** 2)) / bands.half_width
+    return scores
+
+
+def mean_map_trial(rng: np.random.Generator, **settings: Any) -> dict[str, float]:
+    """Score the mean of the snapshots' own global MAPs, and that of their true frequencies."""
+    bands, drawn = draw_trial(rng, **settings)
+    fit = fit_subspace(drawn.snapshots, bands.centers.size)
+    found = global_map(drawn.snapshots, fit.centers, fit.half_width, shared=False)
+    return {
+        "map_mean": center_error(found.mean(axis=0), bands.centers),
+        "drawn_mean": center_error(drawn.frequencies.mean(axis=0), bands.centers),
+    }
+
+
+def esprit_trial(
+    rng: np.random.Generator, windows: Sequence[int], **settings: Any
+) -> dict[str, np.ndarray]:
+    """Score ESPRIT of order 2 nu at each of `windows` (Remark 6)."""
+    bands, drawn = draw_trial(rng, **settings)
+    found = [esprit_centers(drawn.snapshots, bands.centers.size, window) for window in windows]
+    return {"center_error": np.array([center_error(centers, bands.centers) for centers in found])}
+
+
+def forced_rank_trial(
+    rng: np.random.Generator, factors: Sequence[float], **settings: Any
+) -> dict[str, np.ndarray]:
+    """Score the centres at the even ranks nearest to `factors` times the asymptotic rank."""
+    bands, drawn = draw_trial(rng, **settings)
+    lags = lag_covariances(drawn.snapshots)
+    n_pairs = np.array(factors) * bands.centers.size * bands.half_width * lags.size / np.pi
+    ranks = 2 * n_pairs.round().astype(int).clip(1, (lags.size - 1) // 2)
+    return {"center_error": np.array([_unguarded_error(lags, bands, rank) for rank in ranks])}
+
+
+def upper_whisker(errors: ArrayLike) -> float:
+    """Return the largest error that a box plot does not draw as an outlier.
+
+    It is infinite when over a quarter of the trials failed.
+    """
+    values = np.asarray(errors, dtype=float)
+    if np.isinf(np.quantile(values, 0.75, method="higher")):
+        return np.inf
+    first, third = np.quantile(np.nan_to_num(values), [0.25, 0.75])
+    return float(values[values <= third + 1.5 * (third - first)].max())
+
+
+def _subspace_scores(fit: SubspaceFit, bands: Bands) -> dict[str, float]:
+    printed_rank = ratio_rank(fit.eigenvalues, guard=False)
+    printed_width = half_width_from_rank(printed_rank, fit.eigenvalues.size, bands.centers.size)
+    return {
+        "half_width": bands.half_width,
+        "center_error": center_error(fit.centers, bands.centers),
+        "width_error": width_error(fit.half_width, bands.half_width),
+        "printed_width_error": width_error(printed_width, bands.half_width),
+    }
+
+
+def _unguarded_error(lags: np.ndarray, bands: Bands, rank: int | None = None) -> float:
+    try:
+        fit = fit_lags(lags, bands.centers.size, rank=rank, guard=False)
+    except ValueError:  # the rank left fewer phase angles than bands: a failed trial
+        return np.inf
+    return center_error(fit.centers, bands.centers)

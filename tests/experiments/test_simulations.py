@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from matplotlib.cbook import boxplot_stats
+
+from ebfreq.experiments import simulations
+from ebfreq.experiments.protocol import center_error, draw_trial
+from ebfreq.subspace import fit_subspace
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_full_trial_extends_the_width_trial_and_scores_the_printed_rule(seed):
+    full = simulations.full_trial(np.random.default_rng(seed))
+    assert simulations.width_trial(np.random.default_rng(seed)).items() <= full.items()
+    bands, drawn = draw_trial(seed)
+    printed = fit_subspace(drawn.snapshots, 2, guard=False)
+    assert full["printed_center_error"] == center_error(printed.centers, bands.centers)
+    assert full["printed_width_error"] == pytest.approx(printed.half_width / bands.half_width - 1)
+
+
+def test_all_readings_find_a_band_far_narrower_than_a_bin():
+    full = simulations.full_trial(np.random.default_rng(0), half_width=1e-3)
+    mean = simulations.mean_map_trial(np.random.default_rng(0), half_width=1e-3)
+    assert max(full["map_local"], full["map_global"], mean["map_mean"]) < 1e-3
+
+
+def test_a_rank_too_small_for_the_bands_counts_as_a_failure():
+    trials = [
+        simulations.forced_rank_trial(np.random.default_rng(i), [0.01, 1.2]) for i in range(9)
+    ]
+    too_small, ample = np.transpose([trial["center_error"] for trial in trials])
+    assert np.isinf(too_small).all()
+    assert np.median(ample) < 0.02
+
+
+def test_esprit_finds_lines_at_any_window():
+    result = simulations.esprit_trial(np.random.default_rng(0), [20, 100], half_width=0.0)
+    assert result["center_error"].max() < 1e-3
+
+
+def test_whisker_is_the_one_that_is_drawn():
+    errors = np.random.default_rng(0).lognormal(size=200)
+    assert simulations.upper_whisker(errors) == boxplot_stats(errors)[0]["whishi"]
+
+
+def test_failed_trials_count_in_the_whisker():
+    assert simulations.upper_whisker([1, 2, 3, 4, np.inf]) == 4
+    assert simulations.upper_whisker([1, 2, np.inf, np.inf]) == np.inf
