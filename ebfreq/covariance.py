@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.linalg import toeplitz
 
-from ebfreq._checks import as_panel
+from ebfreq._checks import as_panel, finite_vector, whole_number
 
 
 def sample_covariance(snapshots: ArrayLike) -> np.ndarray:
@@ -31,13 +31,24 @@ def lag_covariances(snapshots: ArrayLike) -> np.ndarray:
 
 
 def toeplitz_covariance(snapshots: ArrayLike) -> np.ndarray:
-    """Return (28), averaged across snapshots. It need not be positive definite."""
+    """Return (28), averaged across snapshots. Its entries sum to 0: it is never definite."""
     return toeplitz(lag_covariances(snapshots))
 
 
 def noise_variance(covariance: ArrayLike) -> float:
-    """Return (30), the smallest eigenvalue. For the estimate (28) it is often negative."""
-    return float(np.linalg.eigvalsh(np.asarray(covariance))[0])
+    """Return (30), the smallest eigenvalue. For (27) it is 0, and for (28) never above 0."""
+    matrix = np.asarray(covariance)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not np.isfinite(matrix).all():
+        raise ValueError(f"covariance must be a finite square matrix, got shape {matrix.shape}")
+    return float(np.linalg.eigvalsh(matrix)[0])
+
+
+def noise_floor(eigenvalues: ArrayLike, rank: int) -> float:
+    """Return the median eigenvalue past `rank`: our estimate of the noise variance, for (30)."""
+    values = np.sort(finite_vector("eigenvalues", eigenvalues))[::-1]
+    if whole_number("rank", rank, minimum=0) >= values.size:
+        raise ValueError(f"rank must be below {values.size} to leave a floor, got {rank}")
+    return float(np.median(values[rank:]))
 
 
 def signal_covariance(covariance: ArrayLike) -> np.ndarray:

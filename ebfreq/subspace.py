@@ -73,6 +73,8 @@ def fit_lags(
     The other parameters are those of `fit_subspace`.
     """
     column = np.asarray(lags)
+    if column.ndim != 1 or not np.isfinite(column).all():
+        raise ValueError("lags must be a covariance's first column, with no NaN or overflow")
     complex_valued = np.iscomplexobj(column)
     _check_size(column.size, n_bands, complex_valued)
     eigenvalues, eigenvectors = toeplitz_eigenpairs(column)
@@ -118,6 +120,9 @@ def fit_subspace(
     """
     panel = as_panel(snapshots)
     _check_size(panel.shape[1], n_bands, np.iscomplexobj(panel))
+    # Subtracting the mean would leave only rounding errors, and bands would be found in those.
+    if (panel == panel[:, :1]).all():
+        raise ValueError("every snapshot is constant, so there is no frequency to estimate")
     return fit_lags(lag_covariances(panel), n_bands, rank=rank, guard=guard)
 
 
