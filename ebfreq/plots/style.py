@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 ROLES: dict[str, dict[str, Any]] = {
@@ -28,7 +29,7 @@ def use_style() -> None:
             "figure.figsize": (7.5, 3.4),
             "figure.dpi": 90,
             "figure.constrained_layout.use": True,
-            "axes.prop_cycle": mpl.rcsetup.cycler(color=[COLORS[role] for role in cycle]),
+            "axes.prop_cycle": cycler(color=[COLORS[role] for role in cycle]),
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.titlesize": 11,
