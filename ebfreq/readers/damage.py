@@ -1,0 +1,16 @@
+"""Turn a library's failure on a damaged file into one plain error."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def reporting_damage(kind: str) -> Iterator[None]:
+    """Report whatever the enclosed library call raises as damage to a file of this kind."""
+    try:
+        yield
+    except (FileNotFoundError, PermissionError):
+        raise
+    except Exception as error:  # parsers raise a dozen types on bytes they do not expect
+        detail = " ".join(str(error).split())[:160] or type(error).__name__
+        raise ValueError(f"the {kind} file is truncated or damaged ({detail})") from error

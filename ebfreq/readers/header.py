@@ -1,0 +1,78 @@
+"""The rows of names and units above a text table."""
+
+import re
+
+from ebfreq.readers.cells import VALUES, Kind, kind_of
+from ebfreq.readers.labels import is_unit, says_time, suggests_time, time_unit
+from ebfreq.readers.text import WHITESPACE, Line, comment_of, split
+
+
+def is_setting(line: str) -> bool:
+    """Whether a line gives a value, as "Gain: 2" does, and so names no column."""
+    return bool(re.search(r"[=:]\s*[-+.]?\d", line))
+
+
+def find_header(
+    above: list[Line], separator: str, kinds: list[Kind], first_row: list[str]
+) -> list[tuple[int, list[str]]]:
+    """The lines just above the data that have a cell for each column."""
+    filled = [at for at, kind in enumerate(kinds) if kind in VALUES]
+    header: list[tuple[int, list[str]]] = []
+    for number, line in reversed(above):
+        comment = comment_of(line)
+        if not re.search(r"[^\W_]|[%°]", line) or (comment is not None and header):
+            continue
+        text = line if comment is None else comment
+        cells = _header_cells(text, separator, len(kinds))
+        # R names no column of row numbers, and one name may cover a date and a time.
+        if len(cells) == len(kinds) - 1 and (
+            first_row[0] == "1" or kinds[:2] == [Kind.STAMP, Kind.STAMP]
+        ):
+            cells = ["", *cells]
+        named = sum(bool(cells[at]) for at in filled if at < len(cells))
+        fits = len(cells) == len(kinds) or (len(cells) > filled[-1] and separator != WHITESPACE)
+        setting = is_setting(text) or (
+            len(kinds) > 1 and kind_of(cells[-1]) in VALUES and sum(map(bool, cells)) == 2
+        )
+        units_only = not header and all(is_unit(cell) for cell in cells if cell)
+        if fits and not setting and (2 * named > len(filled) or cells[0] == "" or units_only):
+            header.insert(0, (number, cells))
+        elif comment is None:
+            break
+        if len(header) == 3 or (header and comment is not None):
+            break
+    return header
+
+
+def _header_cells(line: str, separator: str, width: int) -> list[str]:
+    cells = split(line, separator)
+    if len(cells) == width:
+        return cells
+    if separator == WHITESPACE:
+        line = line.strip()
+        options = [re.split(gap, line) for gap in (r"\t+| {2,}", r"\s+(?![(\[])", r"\s*,\s*")]
+    else:  # a commented header often keeps its own separator
+        options = [split(line, other) for other in ",;\t"]
+    return next((option for option in options if len(option) == width), cells or [""])
+
+
+def labels_and_units(header: list[list[str]], width: int) -> tuple[list[str], list[str]]:
+    """Each column's name and unit, from up to three rows of header."""
+    blank = [""] * width
+    rows = [(row + blank)[:width] for row in header]
+    if not rows:
+        return blank, blank
+    if len(rows) > 1:
+        names, last = rows[-2:]
+        filled = [cell for cell in last if cell]
+        under_time = any(
+            time_unit(cell) and is_unit(cell) and (not name or suggests_time(name))
+            for name, cell in zip(names, last, strict=True)
+        )
+        if under_time or 2 * sum(map(is_unit, filled)) > len(filled):
+            return names, last
+    # Loggers put further rows, such as how each column was averaged, under the names.
+    for at in reversed(range(len(rows))):
+        if any(map(says_time, rows[at])):
+            return rows[at], (rows[at + 1 :] or [blank])[0]
+    return rows[-1], blank

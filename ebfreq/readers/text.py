@@ -1,0 +1,95 @@
+"""Decode a text file, and split its lines into cells."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+WHITESPACE = " "
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+LEGACY = "cp1252"
+_COMMENT = re.compile(r"#(?!N/A|NUM!|VALUE!|DIV/0!|REF!|NULL!|NAME\?|##+\s*(?:[,;\t]|$))|%|//|!")
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\([^()]*\)|[^ \t]+)')
+_MAX_LINE = 2**25
+
+Line = tuple[int, str]
+
+
+def looks_like_text(head: bytes) -> bool:
+    """Whether a file's first bytes are free of the control codes that binary data has."""
+    text = head.decode(_marked_encoding(head) or "latin-1", errors="ignore").rstrip("\0")
+    controls = re.findall(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text)
+    return bool(text or any(head)) and len(controls) <= len(text) // 200
+
+
+def find_encoding(path: Path) -> str:
+    """The encoding that the file marks, else UTF-8 if it is valid, else Windows-1252."""
+    with path.open("rb") as file:
+        if marked := _marked_encoding(file.read(8192)):
+            return marked
+        file.seek(0)
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while block := file.read(2**20):
+                decoder.decode(block)
+        except UnicodeDecodeError:
+            return LEGACY
+    return "utf-8"
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows by a zero beside each digit.
+    for zeros, digits, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > 0.4 * len(head) and 0 not in head[digits::2]:
+            return encoding
+    return None
+
+
+def numbered_lines(path: Path, encoding: str) -> Iterator[Line]:
+    """Each line with its number. A quoted cell that spans a few lines stays in one."""
+    with path.open(encoding=encoding, errors="replace") as file:
+        lines = enumerate(iter(lambda: file.readline(_MAX_LINE), ""), start=1)
+        for number, line in lines:
+            if len(line) == _MAX_LINE:
+                raise ValueError(f"line {number:,} is over the limit of {_MAX_LINE:,} characters")
+            held = [(number, line)]
+            if line.count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', line):
+                for following in islice(lines, 5):
+                    held.append(following)
+                    if following[1].count('"') % 2:
+                        held = [(number, " ".join(part.rstrip("\n") for _, part in held))]
+                        break
+            for at, part in held:
+                yield at, part.strip("\n\ufeff\x1a\0")
+
+
+def comment_of(line: str) -> str | None:
+    """The text of a comment line, or None for any other line."""
+    bare = line.lstrip()
+    return bare.lstrip("#%/! ") if _COMMENT.match(bare) else None
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, without quotes or padding."""
+    if separator == WHITESPACE:
+        if '"' not in line and "(" not in line and line.isascii():
+            return line.split()
+        return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+    if '"' not in line:
+        return list(map(str.strip, line.split(separator)))
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:  # a quote that is never closed
+        cells = line.split(separator)
+    return list(map(str.strip, cells))
