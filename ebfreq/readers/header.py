@@ -1,6 +1,7 @@
 """The rows of names and units above a text table."""
 
 import re
+from itertools import pairwise
 
 from ebfreq.readers.cells import VALUES, Kind, kind_of
 from ebfreq.readers.labels import is_unit, says_time, suggests_time, time_unit
@@ -56,6 +57,16 @@ def _header_cells(line: str, separator: str, width: int) -> list[str]:
     return next((option for option in options if len(option) == width), cells or [""])
 
 
+def stacked_settings(header: list[tuple[int, list[str]]]) -> list[Line]:
+    """Settings that a header writes as a name above a number, respelt as "name=number"."""
+    return [
+        (number, f"{name}={cell}")
+        for (_, names), (number, cells) in pairwise(header)
+        for name, cell in zip(names, cells, strict=False)
+        if kind_of(cell) is Kind.NUMBER
+    ]
+
+
 def labels_and_units(header: list[list[str]], width: int) -> tuple[list[str], list[str]]:
     """Each column's name and unit, from up to three rows of header."""
     blank = [""] * width
@@ -64,12 +75,13 @@ def labels_and_units(header: list[list[str]], width: int) -> tuple[list[str], li
         return blank, blank
     if len(rows) > 1:
         names, last = rows[-2:]
-        filled = [cell for cell in last if cell]
+        filled = [cell for cell in last if cell and kind_of(cell) not in VALUES]
         under_time = any(
             time_unit(cell) and is_unit(cell) and (not name or suggests_time(name))
             for name, cell in zip(names, last, strict=True)
         )
-        if under_time or 2 * sum(map(is_unit, filled)) > len(filled):
+        names_time = any(suggests_time(cell) and not is_unit(cell) for cell in filled)
+        if under_time or 2 * sum(map(is_unit, filled)) >= max(1, len(filled) + names_time):
             return names, last
     # Loggers put further rows, such as how each column was averaged, under the names.
     for at in reversed(range(len(rows))):

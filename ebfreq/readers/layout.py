@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ebfreq.readers.cells import VALUES, Kind, find_decimal, kind_of, split_unit
-from ebfreq.readers.header import find_header, is_setting, labels_and_units
+from ebfreq.readers.header import find_header, is_setting, labels_and_units, stacked_settings
 from ebfreq.readers.labels import suggests_time
 from ebfreq.readers.text import WHITESPACE, Line, comment_of, split
 
@@ -66,7 +66,7 @@ def find_layout(head: list[Line], decimal: str | None) -> Layout:
         [suffix or unit for suffix, unit in zip(suffixes, units, strict=True)],
         suffixes,
         frozenset(line for number, line in above if number in used and not labelled_by_position),
-        [(number, line) for number, line in above if number not in used],
+        [(number, line) for number, line in above if number not in used] + stacked_settings(header),
     )
 
 

@@ -4,6 +4,7 @@ import math
 
 MAX_VALUES = 2**26  # in one array or table that is read whole
 MAX_STREAMED = 2**31  # in a recording that stays on disk
+MAX_STAMPS = 2**24  # in a time variable, of which the fit holds several copies
 MAX_MAT_BYTES = 2**29  # unpacked; the format offers no partial reads
 MAX_TEXT_BYTES = 2**28
 MAX_VARIABLES = 10_000

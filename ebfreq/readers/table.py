@@ -53,9 +53,15 @@ def read_table(path: Path, wanted: str | int | None, decimal: str | None) -> Rea
     filled += np.flatnonzero(~np.isnan(numbers).all(axis=0)).tolist()
     width = max(filled) + 1  # trailing separators make empty columns
     if not any(layout.labels + layout.units) and not stamps and Kind.TEXT not in layout.kinds:
-        if faults:
-            raise ValueError(min(faults.values())[1])
-        reading = read_matrix(numbers[:, min(filled) : width], wanted)
+        # Oscilloscopes list their settings in otherwise empty columns left of the samples.
+        first = layout.kinds.index(Kind.NUMBER)
+        if any(at < first for at in faults):
+            notes.append(f"The remarks left of column {first + 1} are passed over.")
+        else:
+            first = min(filled)
+        if inside := [fault for at, fault in faults.items() if at >= first]:
+            raise ValueError(min(inside)[1])
+        reading = read_matrix(numbers[:, first:width], wanted)
     else:
         reading = read_columns(_columns(layout, numbers[:, :width], stamps, faults), wanted)
     _blank_sentinels(np.asarray(reading.data), notes)

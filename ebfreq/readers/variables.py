@@ -163,8 +163,8 @@ def _is_clock(variable: Variable, alone: bool) -> bool:
 
 def _axis(clock: Variable) -> TimeAxis:
     origin = f"variable {clock.name!r}"
-    if clock.size > limits.MAX_VALUES // 4:  # the fit holds several copies
-        return TimeAxis(Rate(problem=f"{origin} is over the limit of {limits.MAX_VALUES // 4:,}"))
+    if clock.size > limits.MAX_STAMPS:
+        return TimeAxis(Rate(problem=f"{origin} is over the limit of {limits.MAX_STAMPS:,} stamps"))
     times = clock.values()
     if times.dtype.kind == "M":
         return dated_axis(times, origin)

@@ -190,6 +190,20 @@ def test_choosing_a_column(load):
         load(text, column=1)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X,CH1,Start,Increment,\nSequence,Volt,0,4e-3\n" + rows("{i},{x},"),
+        "Record Length,40" + rows(",,{t},{x}").replace("\n,", "\n,,"),
+    ],
+    ids=["settings in the header", "settings beside the samples"],
+)
+def test_oscilloscope_exports(load, text):
+    recording = load(text)
+    assert_array_equal(recording.data, X)
+    assert recording.fs == 250
+
+
 def test_a_temperature_called_t_is_a_signal(load):
     assert_array_equal(load("time (s),T\n" + ROWS).data, X)
 
