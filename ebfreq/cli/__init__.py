@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ebfreq import __version__
-from ebfreq.cli import notebooks, reproduce
+from ebfreq.cli import analyze, notebooks, reproduce
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="ebfreq", description="Empirical Bayes frequency estimation.")
     parser.add_argument("--version", action="version", version=f"ebfreq {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (reproduce, notebooks):
+    for command in (reproduce, analyze, notebooks):
         command.register(commands)
     try:
         options = parser.parse_args(arguments)

@@ -34,8 +34,9 @@ def run(options: argparse.Namespace) -> int:
     """Run the notebooks, or the sweep; return the exit status."""
     from tqdm import tqdm
 
+    from ebfreq.claims.ledger import read_verdicts, tally
     from ebfreq.runs.catalogue import find_notebook, parse_parameter
-    from ebfreq.runs.reproduce import PAPER_NOTEBOOKS, reproduce, result_parameters, tally
+    from ebfreq.runs.reproduce import PAPER_NOTEBOOKS, reproduce, result_parameters
     from ebfreq.runs.sweep import folder_name, sweep
 
     notebooks = sorted({find_notebook(name) for name in options.only or PAPER_NOTEBOOKS})
@@ -64,5 +65,5 @@ def run(options: argparse.Namespace) -> int:
     reproduce(notebooks, out, parameters, report=tqdm.write, progress=sys.stderr.isatty())
     print(f"Wrote the notebooks and figures to {out}")
     if (out / "claims.csv").exists():
-        print(tally(out / "claims.csv"))
+        print(tally(read_verdicts(out / "claims.csv")))
     return 0

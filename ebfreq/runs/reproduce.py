@@ -1,10 +1,8 @@
-"""One run of the notebooks into a folder: its record, its resumption and its tally of claims."""
+"""One run of the notebooks into a folder: its record and its resumption."""
 
-import csv
 import json
 import platform
 import shutil
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
@@ -89,11 +87,3 @@ def reproduce(
         finally:
             pool.shutdown(cancel_futures=True)
     shutil.rmtree(folders["checkpoint_dir"], ignore_errors=True)
-
-
-def tally(claims_file: Path) -> str:
-    """Return the count of each verdict in a claims.csv, as one line."""
-    with claims_file.open(encoding="utf-8", newline="") as file:
-        counts = Counter(row["verdict"] for row in csv.DictReader(file))
-    verdicts = ("holds", "holds with a correction", "not reproduced", "not checkable")
-    return "Tally: " + ", ".join(f"{counts[v]} {v.replace('holds', 'hold')}" for v in verdicts)

@@ -1,0 +1,221 @@
+"""Claims that need no random draws: identities, limits of exact matrices, and matters of opinion."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.integrate import quad_vec
+
+from ebfreq import concentration, map_search
+from ebfreq.claims.ledger import Claim, identity, judge
+from ebfreq.experiments.protocol import FIG7_BANDS, center_error
+from ebfreq.model import covariance_matrix, modulated_sinc_kernel
+from ebfreq.rank import arccos_center, half_width_from_rank
+from ebfreq.subspace import fit_lags
+
+CENTERS, WIDTH = FIG7_BANDS.centers, FIG7_BANDS.half_width
+INTERVALS = concentration.band_intervals(CENTERS, WIDTH)
+SHARE = concentration.occupied_fraction(INTERVALS)
+
+
+def identities() -> Iterator[Claim]:
+    """Yield the algebra of Sections II, III, IV and VII, each against a second route to it."""
+    lags = np.arange(40)
+    kernel = modulated_sinc_kernel(lags, 1.0, 0.2)
+    averaged = quad_vec(lambda omega: np.cos(omega * lags) / 0.4, 0.8, 1.2)[0]
+    text = "Averaging a cosine over the band gives a modulated sinc."
+    yield Claim("kernel", "(5)", "01", text, *identity(kernel, averaged))
+
+    scaled = np.pi / (2 * WIDTH) * concentration.concentration_matrix(40, INTERVALS)
+    text = "The spectrum is flat on the bands, so K is a multiple of R."
+    yield Claim(
+        "flat-spectrum",
+        "(8), (37)",
+        "02",
+        text,
+        *identity(covariance_matrix(40, CENTERS, WIDTH), scaled),
+    )
+
+    lopsided, y = [[-0.5, 0.2], [1.0, 1.3]], np.exp(0.01j * lags**2)
+    energy = sum(
+        quad_vec(lambda w: abs(y @ np.exp(-1j * w * lags)) ** 2, *ends)[0] for ends in lopsided
+    )
+    form = y.conj() @ concentration.concentration_matrix(40, lopsided) @ y
+    text = "The energy in a set of frequencies is a quadratic form."
+    yield Claim("energy", "(20)", "02", text, *identity(form, energy / (2 * np.pi)))
+
+    values = concentration.concentration_eigenvalues(40, lopsided)
+    text = "R's eigenvalues lie between 0 and 1."
+    yield Claim("eigenvalue-range", "III-A", "02", text, *identity(values, np.clip(values, 0, 1)))
+    dual = concentration.dual_eigenpairs(40, lopsided)[0]
+    text = "The dual problem has the same leading eigenvalues."
+    yield Claim("dual", "Remark 1", "02", text, *identity(values[:8], dual[:8]))
+    text = "The eigenvalues add up to N times the occupied share."
+    yield Claim("trace", "(23)", "03", text, *identity(values.sum(), 40 / (2 * np.pi)))
+
+    text = "The covariance at lag one gives back a single centre."
+    yield Claim(
+        "arccos", "(35), (36)", "04", text, *identity(arccos_center(averaged[1], 1, 0.2), 1)
+    )
+
+    amplitudes, step = np.array([0.7, -1.1]), 1e-6
+    above, below = (map_search.design_matrix([1 + s], 40) @ amplitudes for s in (step, -step))
+    gradient = map_search.gradient_matrix([1.0], amplitudes, 40)[:, 0]
+    text = "M is the derivative of the fitted sinusoid by its frequency."
+    yield Claim(
+        "gradient", "(48), (49)", "06", text, *identity(gradient, (above - below) / (2 * step))
+    )
+
+
+def eigenvalue_limits() -> Iterator[Claim]:
+    """Yield Theorem 1 and its relatives, on the bands of Fig. 7."""
+    spectra = {n: concentration.concentration_eigenvalues(n, INTERVALS) for n in (100, 400, 1600)}
+    count = concentration.count_above
+    gaps = [
+        max(abs(count(v, g) / n / SHARE - 1) for g in (0.1, 0.5, 0.9)) for n, v in spectra.items()
+    ]
+    yield Claim(
+        "theorem-1",
+        "Theorem 1",
+        "03",
+        "The share of eigenvalues above any level tends to the occupied share.",
+        "worst relative gap at levels 0.1, 0.5, 0.9 falls with N = 100, 400, 1600, to under 5%",
+        ", ".join(f"{gap:.1%}" for gap in gaps),
+        judge(gaps[0] > gaps[1] > gaps[2] and gaps[2] < 0.05),
+    )
+    gap = 1 - np.sum(spectra[1600] ** 2) / 1600 / SHARE
+    yield Claim(
+        "lemma-2",
+        "Lemma 2",
+        "03",
+        "The mean squared eigenvalue has the same limit.",
+        "within 5% at N = 1600",
+        f"{gap:.1%} short",
+        judge(abs(gap) < 0.05),
+    )
+    low, high = concentration.count_bounds(0.5, 400, INTERVALS)
+    half = count(spectra[400], 0.5)
+    yield Claim(
+        "proof-bounds",
+        "Appendix",
+        "03",
+        "The proof's two bounds enclose the count.",
+        "at level 0.5 and N = 400",
+        f"{low:.1f} < {half} < {high:.1f}",
+        judge(low <= half <= high),
+    )
+    between = [count(v, 0.01) - count(v, 0.99) for v in spectra.values()]
+    yield Claim(
+        "corollary-1",
+        "Corollary 1",
+        "03",
+        "In the limit every eigenvalue is 0 or 1.",
+        "the number between 0.01 and 0.99 falls with N; corrected: their share of N falls",
+        ", ".join(map(str, between)),
+        judge(between[2] < between[0], between[2] / 16 < between[0]),
+    )
+    first, second = np.diff([np.sum(v * (1 - v)) for v in spectra.values()])
+    yield Claim(
+        "log-growth",
+        "III-B, (33)",
+        "03",
+        "The transition region grows as log N.",
+        "two quadruplings of N add the same to J(N), within 20%",
+        f"{first:.2f}, {second:.2f}",
+        judge(abs(second / first - 1) < 0.2),
+    )
+    for figure, center, rank, plateau in (1, 0.0, 40, 25), (2, 1.0, 80, 12.5):
+        values = np.linalg.eigvalsh(covariance_matrix(1000, center, 2 * np.pi * 0.02))
+        found = int(np.sum(values > values[-1] / 2))
+        yield Claim(
+            f"fig-{figure}",
+            f"Fig. {figure}",
+            "03",
+            f"The rank is {rank}, on a plateau of {plateau}.",
+            "count above half the top within 1; top within 1%",
+            f"{found}, {values[-1]:.1f}",
+            judge(abs(found - rank) <= 1 and abs(values[-1] / plateau - 1) < 0.01),
+        )
+    rank = count(spectra[1600], 0.5)
+    printed, shared = (half_width_from_rank(rank, 1600, nu) / WIDTH for nu in (1, 2))
+    yield Claim(
+        "width-from-rank",
+        "(34), step 2",
+        "04",
+        "The rank gives W, with two bands too.",
+        "within 5% at N = 1600; corrected: divided by the number of bands",
+        f"{printed:.2f} W; {shared:.2f} W",
+        judge(abs(printed - 1) < 0.05, abs(shared - 1) < 0.05),
+    )
+    ratio = 4 * WIDTH * 1600 * 2 / rank
+    yield Claim(
+        "truncation-index",
+        "Remark 6",
+        "05",
+        "The rank is 4 W N for each band.",
+        "within 5%; corrected: W in cycles",
+        f"{ratio:.2f} times the rank; {ratio / (2 * np.pi):.2f}",
+        judge(abs(ratio - 1) < 0.05, abs(ratio / (2 * np.pi) - 1) < 0.05),
+    )
+    values = np.linalg.eigvalsh(covariance_matrix(1000, CENTERS, WIDTH, [1, 0.25]))
+    ratio = np.sum(values > values[-1] / 8) / (1000 * SHARE)
+    yield Claim(
+        "unequal-powers",
+        "Remark 3",
+        "05",
+        "Unequal powers leave the rank as it is.",
+        "count above half the lower plateau within 5% at N = 1000",
+        f"{ratio:.2f} times",
+        judge(abs(ratio - 1) < 0.05),
+    )
+
+
+def exact_subspace() -> Iterator[Claim]:
+    """Yield Proposition 1 and Section VI, with the exact covariance."""
+    fits = [
+        fit_lags(
+            modulated_sinc_kernel(np.arange(n), CENTERS, WIDTH), 2, rank=2 * round(n * SHARE / 2)
+        )
+        for n in (100, 1000)
+    ]
+    lost = [fit.eigenvalues[fit.rank :].sum() / fit.eigenvalues.sum() for fit in fits]
+    yield Claim(
+        "proposition-1",
+        "Proposition 1",
+        "05",
+        "For large N, n states represent the signal.",
+        "no power lies outside them at N = 1000; corrected: under 2%, and less than at N = 100",
+        f"{lost[0]:.1%}, {lost[1]:.1%}",
+        judge(lost[1] < 1e-6, lost[1] < min(0.02, lost[0])),
+    )
+    errors = [center_error(fit.centers, CENTERS) for fit in fits]
+    yield Claim(
+        "consistency",
+        "VI",
+        "05",
+        "The clusters' centres converge to the bands' centres.",
+        "error falls from N = 100 to 1000, to under 0.1%",
+        f"{errors[0]:.3%}, {errors[1]:.3%}",
+        judge(errors[1] < min(errors[0], 1e-3)),
+    )
+    inside = np.mean(np.abs(fits[1].phases[:, None] - CENTERS).min(axis=1) <= WIDTH)
+    yield Claim(
+        "line-spectrum",
+        "(44), Fig. 7",
+        "05",
+        "The spectral lines gather inside the bands.",
+        "at least 95% of them at N = 1000",
+        f"{inside:.0%}",
+        judge(inside >= 0.95),
+    )
+
+
+def beyond_measurement() -> Iterator[Claim]:
+    """Yield the statements that no run can settle; the criterion says why."""
+    text = "Bounded sequences whose difference vanishes share their upper and lower limits."
+    yield Claim("lemma-1", "Lemma 1", "03", text, "about all sequences; a matter for its proof")
+    text = "Exchangeable snapshots could replace independent ones."
+    yield Claim("exchangeable", "Remark 2", "04", text, "no result is stated")
+    text = "Atomic norm methods cannot be compared on this model."
+    yield Claim("atomic-norm", "Remark 7", "05", text, "a judgement of scope")
+    text = "The discrete multiband case of Theorem 1 was open."
+    yield Claim("priority", "I", "03", text, "a matter of the literature")
