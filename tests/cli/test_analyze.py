@@ -1,0 +1,98 @@
+import json
+import os
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ebfreq.cli import main
+
+TIDE = (
+    "tide_gauge.csv --column 'Verified (ft)' --fs 24 --snapshot-length 720 --bands 4 --band .8 2.2"
+)
+LIGO = "ligo_strain.hdf5 --column strain/Strain --fs 4096 --snapshot-length 4096 --band 325 340"
+GYROSCOPE = "gyroscope.csv --column 'Gyroscope x (rad/s)' --snapshot-length 299 --bands 1"
+MAINS = "mains.wav --bands 1 --snapshot-length 400"
+
+
+@pytest.fixture
+def measured(capsys):
+    folder = os.environ.get("EBFREQ_RECORDINGS")
+    if not folder:
+        pytest.skip("EBFREQ_RECORDINGS does not name the folder of measured recordings")
+
+    def analyze(call):
+        name, *options = shlex.split(call)
+        assert main(["analyze", str(Path(folder, name)), *options, "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return analyze
+
+
+@pytest.mark.parametrize(
+    ("call", "centers", "tolerance"),
+    [
+        (f"{MAINS} --method subspace", [50.009], 0.02),
+        (TIDE, [0.92954, 1.00274, 1.93227, 2.0], 0.005),
+        ("oscilloscope.csv --column CH1 --snapshot-length 1000 --bands 1", [1000], 4),
+        (GYROSCOPE, [0.655], 0.04),
+        ("guitar_24bit.wav --snapshot-length 4800 --band 250 350", [296.4], 1),
+    ],
+)
+def test_measured_centers(measured, call, centers, tolerance):
+    assert measured(call)["centers"] == pytest.approx(centers, abs=tolerance)
+
+
+def test_mains(measured):
+    fit = measured(MAINS)
+    assert fit["centers"] == pytest.approx([50.0092], abs=0.006)
+    assert fit["spreads"] == pytest.approx([0.0221], rel=0.2)
+    near = [center for center in measured("mains.wav")["centers"] if 45 < center < 55]
+    assert near == pytest.approx([50.009], abs=0.02)
+
+
+def test_hopping_tone(measured):
+    fit = measured("hopping_tone_iq.npy --bands 1 --fs 640000")
+    assert fit["centers"] == pytest.approx([41641], abs=500)
+    assert 20000 < fit["half_widths"][0] < 23500 and fit["priors"] == ["uniform"]
+
+
+def test_calibration_line(measured):
+    fit = measured(LIGO)
+    assert fit["centers"] == pytest.approx([331.9], abs=0.02) and fit["spreads"][0] < 0.06
+
+
+@pytest.fixture
+def table(tmp_path):
+    times = np.arange(4000) / 200
+    values = np.sin(2 * np.pi * 31 * times) + np.random.default_rng(0).normal(0, 0.3, times.size)
+    path = tmp_path / "a <i>'log'.csv"
+    np.savetxt(path, np.c_[times, values], delimiter=",", header="time (s),<b>x</b>", comments="")
+    return str(path)
+
+
+def test_a_report_keeps_names_as_text_and_is_not_overwritten(table, tmp_path, capsys):
+    call = ["analyze", table, "--report", str(tmp_path / "out"), "--json"]
+    assert main(call) == 0
+    assert json.loads(capsys.readouterr().out)["centers"] == pytest.approx([31], abs=0.01)
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;x" in page and "<i>" not in page and "https://" not in page
+    assert page.count("<img") == 2 and "Subspace fit" in page
+    assert main(call) == 2 and "--overwrite" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("cut.wav", b"RIFF\xff\x00\x00\x00WAVEfmt "), ("odd.bin", bytes(range(256)))],
+)
+def test_a_bad_file_is_one_line(tmp_path, capsys, name, content):
+    (tmp_path / name).write_bytes(content)
+    assert main(["analyze", str(tmp_path / name)]) == 2
+    output = capsys.readouterr()
+    assert output.err.count("\n") == 1 and not output.out
+
+
+def test_a_missing_column_is_named(table, capsys):
+    assert main(["analyze", table, "--column", "volts"]) == 2
+    assert "volts" in capsys.readouterr().err
