@@ -188,7 +188,9 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# Compare the slopes on the left with $-1$ and $-1/2$. On the right, honest intervals follow the
+# Compare the slopes on the left with $-1$ and $-1/2$. The marginal method follows the oracle until
+# the gap $2W/L$ is as small as a needle's width; noise then blurs the edge, and the curve flattens.
+# On the right, honest intervals follow the
 # diagonal. The [accuracy page](../docs/accuracy.md) repeats this with 1000 trials and two bands.
 #
 # ## What the prior is worth

@@ -125,8 +125,9 @@ fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside right center")
 plt.show()
 
 # %% [markdown]
-# Lower is better. The methods that see only a spectrum or a covariance cannot measure a width much
-# under one DFT bin, 0.063 here; those that measure each snapshot can.
+# Lower is better. The width of a spectral peak, like the rank, cannot fall much under one DFT bin,
+# 0.063 here; a likelihood, or a frequency for each snapshot, can. The oracle's half-range always
+# falls short of $W$, by $2W/(L+1)$ on average, so a method that allows for this can beat it.
 #
 # ## Where a peer wins
 #
@@ -172,4 +173,5 @@ for method in "subspace", "marginal":
 # ## What we learned
 #
 # When each snapshot's sinusoid stands clear of the noise, measuring snapshots beats averaging them.
-# In heavy noise that advantage fades. [Notebook 11](11_real_recordings.ipynb) leaves simulation.
+# The Gaussian likelihood is the best use of the covariance alone.
+# [Notebook 11](11_real_recordings.ipynb) leaves simulation.

@@ -1,5 +1,6 @@
 """The colour and marker of each role, and how figures are saved."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ COLORS: dict[str, str] = {role: look["color"] for role, look in ROLES.items()}
 
 def use_style() -> None:
     """Give later figures the project's size, fonts and colours."""
+    # This warning depends on how busy the machine is, which stored output must not.
+    warnings.filterwarnings("ignore", message='Creating legend with loc="best"')
     cycle = ("subspace", "peer", "marginal", "map", "corrected", "as_printed")
     mpl.rcParams.update(
         {
