@@ -43,7 +43,8 @@ def global_map(
     low, high = prior_box(centers, half_widths)
     problems = _problems(snapshots, low.size, shared)
     bins = (high - low) * problems.shape[-1] / (2 * np.pi)
-    shape = np.maximum(3, 1 + np.ceil(_POINTS_PER_BIN * bins).astype(int))
+    # A width that came from a rank is a whole number of steps; rounding must not add another.
+    shape = np.maximum(3, 1 + np.ceil(_POINTS_PER_BIN * bins - 1e-6).astype(int))
     if shape.prod(dtype=float) > MAX_GRID_POINTS:
         raise ValueError(
             f"the box needs a grid of over {MAX_GRID_POINTS} points; "
@@ -83,7 +84,8 @@ def _fitted_energy(problems: np.ndarray, axes: list[np.ndarray]) -> np.ndarray:
 def _row_products(matrix: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """Return the inner products among the rows of `matrix` that each row of `chosen` names."""
     if chosen.size <= len(matrix):  # one band: no row is used twice
-        return matrix[chosen] @ matrix[chosen].mT
+        rows = matrix[chosen]
+        return rows @ rows.mT
     return (matrix @ matrix.T)[chosen[:, :, None], chosen[:, None, :]]
 
 

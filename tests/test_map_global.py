@@ -40,3 +40,10 @@ def test_silence_gives_a_point_of_the_box():
 def test_a_vast_grid_is_refused():
     with pytest.raises(ValueError, match="local_map"):
         global_map(np.ones(1000), [0.5, 1.5, 2.5], 0.3)
+
+
+def test_rounding_in_the_width_does_not_move_the_answer():
+    panel = simulate([0.9, 2.0], 0.2, rng=3).snapshots
+    three_bins = 3 * 2 * np.pi / 100
+    below, above = (global_map(panel, [0.9, 2.0], three_bins + nudge) for nudge in (-1e-13, 1e-13))
+    assert_allclose(below, above, rtol=1e-9)

@@ -41,22 +41,19 @@ def guard_trial(rng: np.random.Generator, **settings: Any) -> dict[str, Any]:
     """
     bands, drawn = draw_trial(rng, **settings)
     lags = lag_covariances(drawn.snapshots)
-    fit = fit_lags(lags, bands.centers.size)
+    n_bands = bands.centers.size
     values, vectors = toeplitz_eigenpairs(lags)
     ranks = [ratio_rank(kept, guard=False) for kept in (values, values[: lags.size // 2 + 1])]
+    ranks.append(ratio_rank(values, min_rank=2 * n_bands))
     errors = {rank: _errors_at_rank(vectors, rank, bands) for rank in set(ranks)}
-    guarded = (
-        center_error(fit.centers, bands.centers),
-        width_error(fit.half_width, bands.half_width),
-    )
-    center_errors, width_errors = np.transpose([*(errors[rank] for rank in ranks), guarded])
+    center_errors, width_errors = np.transpose([errors[rank] for rank in ranks])
     return {
         "center_error": center_errors,
         "width_error": width_errors,
-        "rank": np.array([*ranks, fit.rank]),
-        "asymptotic_rank": 2 * bands.centers.size * bands.half_width * lags.size / np.pi,
+        "rank": np.array(ranks),
+        "asymptotic_rank": 2 * n_bands * bands.half_width * lags.size / np.pi,
         "smallest_eigenvalue": values[-1] / drawn.noise_variance,
-        "noise_floor": noise_floor(values, fit.rank) / drawn.noise_variance,
+        "noise_floor": noise_floor(values, ranks[-1]) / drawn.noise_variance,
     }
 
 

@@ -73,13 +73,13 @@ def esprit_trial(
 
 
 def forced_rank_trial(
-    rng: np.random.Generator, factors: Sequence[float], **settings: Any
+    rng: np.random.Generator, extra: Sequence[int], **settings: Any
 ) -> dict[str, np.ndarray]:
-    """Score the centres at the even ranks nearest to `factors` times the asymptotic rank."""
+    """Score the centres at the even rank nearest the asymptotic one, plus each of `extra`."""
     bands, drawn = draw_trial(rng, **settings)
     lags = lag_covariances(drawn.snapshots)
-    n_pairs = np.array(factors) * bands.centers.size * bands.half_width * lags.size / np.pi
-    ranks = 2 * n_pairs.round().astype(int).clip(1, (lags.size - 1) // 2)
+    n_pairs = round(bands.centers.size * bands.half_width * lags.size / np.pi)
+    ranks = np.clip(2 * n_pairs + np.array(extra), 1, lags.size - 1)
     return {"center_error": np.array([_unguarded_error(lags, bands, rank) for rank in ranks])}
 
 

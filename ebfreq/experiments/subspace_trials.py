@@ -71,9 +71,10 @@ def exact_convergence(
 ) -> dict[str, np.ndarray]:
     """Run the method on the exact covariance of unit-power `bands`, at each N of `sizes`.
 
-    Gives the errors with rule (52), and the `spectrum_distance` of (44): with P constant as in
-    (41), at the rule's rank ("printed") and at the multiple of 2 nu nearest the asymptotic rank
-    ("asymptotic"); and with the eigenvalues in P, for the first row and averaged over rows.
+    Gives the errors with rule (52), and the `spectrum_distance` of (44) under five readings. P is
+    constant as in (41) for "printed", "rescaled" (to the true total power) and "asymptotic" (at
+    the multiple of 2 nu nearest that rank). P holds the eigenvalues for "eigenvalues", and for
+    "averaged", which takes every row in turn as c.
     """
     n_bands, plateau = bands.centers.size, np.pi / (2 * bands.half_width)
     rows = []
@@ -84,8 +85,10 @@ def exact_convergence(
         rank = 2 * n_bands * max(1, round(bands.half_width * n_samples / np.pi))
         short = fit_lags(lags, n_bands, rank=min(rank, n_samples - 1))
         weighted = realize(fit.basis, (fit.eigenvalues[: fit.rank] - noise_variance).clip(0))
+        lines, powers = realize(fit.basis, plateau).line_spectrum()
         spectra = {
-            "printed": realize(fit.basis, plateau).line_spectrum(),
+            "printed": (lines, powers),
+            "rescaled": (lines, powers * n_bands / powers.sum()),
             "asymptotic": realize(short.basis, plateau).line_spectrum(),
             "eigenvalues": weighted.line_spectrum(),
             "averaged": weighted.line_spectrum(average_rows=True),

@@ -24,9 +24,7 @@ def test_all_readings_find_a_band_far_narrower_than_a_bin():
 
 
 def test_a_rank_too_small_for_the_bands_counts_as_a_failure():
-    trials = [
-        simulations.forced_rank_trial(np.random.default_rng(i), [0.01, 1.2]) for i in range(9)
-    ]
+    trials = [simulations.forced_rank_trial(np.random.default_rng(i), [-99, 4]) for i in range(9)]
     too_small, ample = np.transpose([trial["center_error"] for trial in trials])
     assert np.isinf(too_small).all()
     assert np.median(ample) < 0.02
