@@ -523,10 +523,10 @@ print(f"(30) is negative in {np.mean(trials['smallest_eigenvalue'] < 0):.0%} of 
 # %%
 readings = side_trials.run(readings_trial, **settings)
 print(f"On {side_trials.n_trials} trials")
-print(f"{'':24}{'misses':>8}{'median centre error':>21}{'median rank':>13}{'median (30)':>13}")
+print(f"{'':24}{'misses':>8}{'median width error':>21}{'median rank':>13}{'median (30)':>13}")
 for name, scores in readings.items():
-    center, _, kept, smallest = np.median(scores, axis=0)
-    print(f"{name:24}{np.mean(scores[:, 0] > 0.02):8.1%}{center:21.2%}{kept:13.0f}{smallest:13.2f}")
+    _, wide, kept, smallest = np.median(scores, axis=0)
+    print(f"{name:24}{np.mean(scores[:, 0] > 0.02):8.1%}{wide:+21.0%}{kept:13.0f}{smallest:13.2f}")
 best = min(readings, key=lambda name: np.mean(readings[name][:, 0] > 0.02))
 print("Fewest misses:", best)
 
