@@ -57,7 +57,9 @@ print(ledger.tally(claim.verdict for claim in claims))
 # The paper rests on a theorem about eigenvalues, turns it into an algorithm through a rank rule, and
 # ends by identifying a MAP estimate with the band's centre. These three rows test those three steps.
 # A figure after ± is a Monte Carlo standard error; rows without one involve no sampling. Where a row
-# has two figures and a correction, the second is the corrected one.
+# has two figures and a correction, the second is the corrected one. The rank rule's fault depends on
+# the reading: dividing lag products by $N$ and keeping each snapshot's mean also cures it
+# ([notebook 04](04_covariance_and_rank.ipynb)), and may be what the authors ran.
 
 
 # %%
