@@ -51,4 +51,4 @@ def optimal_centers(phases: ArrayLike, n_bands: int) -> np.ndarray:
     for starts in reversed(run_starts):
         cuts.append(starts[cuts[-1]])
     bounds = np.array([0, *reversed(cuts)])
-    return np.diff(sums[bounds]) / np.diff(bounds)
+    return (sums[bounds[1:]] - sums[bounds[:-1]]) / (bounds[1:] - bounds[:-1])

@@ -5,7 +5,10 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.linalg import toeplitz
 
+from ebfreq import _toeplitz
 from ebfreq._checks import as_panel, finite_vector, whole_number
+
+_SHORT = 160  # up to this many samples, one matrix product is quicker than the FFTs
 
 
 def sample_covariance(snapshots: ArrayLike) -> np.ndarray:
@@ -19,7 +22,14 @@ def lag_covariances(snapshots: ArrayLike) -> np.ndarray:
     """Return the first column of (28): lag products over N - tau, averaged across snapshots."""
     panel = as_panel(snapshots)
     n_snapshots, n_samples = panel.shape
-    real = not np.iscomplexobj(panel)
+    real, counts = not np.iscomplexobj(panel), n_snapshots * np.arange(n_samples, 0, -1)
+    if real and n_samples <= _SHORT:
+        centred = panel - panel.mean(axis=1, keepdims=True)
+        # Rows that are read one number too long put each diagonal in a column.
+        padded = np.zeros((n_samples + 1, 2 * n_samples))
+        padded[:-1, :n_samples] = centred.T @ centred
+        skewed = padded.ravel()[: n_samples * (2 * n_samples + 1)].reshape(n_samples, -1)
+        return skewed[:, :n_samples].sum(axis=0) / counts
     forward, inverse = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
     n_fft = fft.next_fast_len(2 * n_samples - 1, real=real)
     power = 0.0
@@ -27,7 +37,7 @@ def lag_covariances(snapshots: ArrayLike) -> np.ndarray:
     for block in np.array_split(panel, min(n_snapshots, 1 + panel.size // 2**15)):
         spectra = forward(block - block.mean(axis=1, keepdims=True), n_fft).view(float)
         power += np.einsum("lk,lk->k", spectra, spectra).reshape(-1, 2).sum(axis=1)
-    return inverse(power, n_fft)[:n_samples] / (n_snapshots * np.arange(n_samples, 0, -1))
+    return inverse(power, n_fft)[:n_samples] / counts
 
 
 def toeplitz_covariance(snapshots: ArrayLike) -> np.ndarray:
@@ -68,22 +78,4 @@ def toeplitz_eigenpairs(lags: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     `lags` is the first column. Each eigenvector of a real one is even or odd about the middle
     sample, so the problem splits into two of half the size.
     """
-    matrix = toeplitz(lags)
-    n_samples, half = len(matrix), len(matrix) // 2
-    if np.iscomplexobj(matrix) or half == 0:
-        values, vectors = np.linalg.eigh(matrix)
-        return values[::-1], vectors[:, ::-1]
-    n_even = n_samples - half
-    corner, mirrored = matrix[:n_even, :n_even], matrix[:n_even, ::-1][:, :n_even]
-    scale = np.ones(n_even)
-    scale[half:] = np.sqrt(0.5)  # the middle sample of an odd length is its own mirror image
-    even_values, even = np.linalg.eigh((corner + mirrored) * np.outer(scale, scale))
-    odd_values, odd = np.linalg.eigh((corner - mirrored)[:half, :half])
-    rows = np.zeros((n_samples, n_samples))
-    rows[:n_even, :n_even] = even.T * (np.sqrt(0.5) / scale)
-    rows[:n_even, n_even:] = rows[:n_even, half - 1 :: -1]
-    rows[n_even:, :half] = odd.T * np.sqrt(0.5)
-    rows[n_even:, n_even:] = -rows[n_even:, half - 1 :: -1]
-    values = np.concatenate([even_values, odd_values])
-    order = np.argsort(-values)
-    return values[order], rows[order].T
+    return _toeplitz.eigenpairs(lags)

@@ -13,7 +13,10 @@ def guarded_eigenvalues(eigenvalues: ArrayLike) -> np.ndarray:
     Values are raised to a floor, the larger of their 10% quantile and minus the smallest, and the
     floor is then added to all.
     """
-    values = np.sort(finite_vector("eigenvalues", eigenvalues))[::-1]
+    return _lifted(np.sort(finite_vector("eigenvalues", eigenvalues))[::-1])
+
+
+def _lifted(values: np.ndarray) -> np.ndarray:
     if values[0] <= 0:
         raise ValueError("no eigenvalue is positive; the snapshots hold no signal and no noise")
     decile = np.interp(0.1 * (values.size - 1), np.arange(values.size), values[::-1])
@@ -43,9 +46,9 @@ def ratio_rank(eigenvalues: ArrayLike, *, guard: bool = True, min_rank: int = 1)
     if values.size <= whole_number("min_rank", min_rank):
         raise ValueError(f"a rank of {min_rank} or more needs over {min_rank} eigenvalues")
     if guard:
-        values = guarded_eigenvalues(values)
+        values = _lifted(values)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        ratios = np.nan_to_num((values[:-1] / values[1:]) ** 2)
+        ratios = np.fmax((values[:-1] / values[1:]) ** 2, 0)  # 0 / 0 counts as no drop
     return min_rank + int(np.argmax(ratios[min_rank - 1 :]))
 
 

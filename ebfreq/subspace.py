@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ebfreq._checks import as_panel, whole_number
+from ebfreq._toeplitz import eigenvalues_first
 from ebfreq.clustering import optimal_centers
-from ebfreq.covariance import lag_covariances, toeplitz_eigenpairs
+from ebfreq.covariance import lag_covariances
 from ebfreq.rank import half_width_from_rank, ratio_rank
 
 MAX_SAMPLES = 4096
@@ -77,13 +78,13 @@ def fit_lags(
         raise ValueError("lags must be a covariance's first column, with no NaN or overflow")
     complex_valued = np.iscomplexobj(column)
     _check_size(column.size, n_bands, complex_valued)
-    eigenvalues, eigenvectors = toeplitz_eigenpairs(column)
+    eigenvalues, leading_eigenvectors = eigenvalues_first(column)
     if rank is None:
         fewest = n_bands * (1 if complex_valued else 2) if guard else 1
         rank = ratio_rank(eigenvalues, guard=guard, min_rank=fewest)
     elif whole_number("rank", rank) >= column.size:
         raise ValueError(f"rank must be below the snapshot length {column.size}, got {rank}")
-    basis = eigenvectors[:, :rank]
+    basis = leading_eigenvectors(rank)
     transition = transition_matrix(basis)
     phases = phase_angles(transition)
     # An odd mix of even and odd eigenvectors spends dimensions on the eigenvalues +1 and -1.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from ebfreq.covariance import lag_covariances
 from ebfreq.estimation.preparation import Preparation
@@ -87,7 +87,7 @@ def _solution(
     doubts: list[tuple[int, str]],
 ) -> SubspaceSolution:
     low, high = preparation.limits
-    centers = np.clip(found[:-1], low, high)
+    centers = found[:-1].clip(low, high)
     widths = np.minimum(found[-1], np.maximum(np.minimum(centers - low, high - centers), 1e-12))
     resolved = np.full(centers.size, found[-1] > 1.1 * bin_width(panel) and len(panel) > 1)
     priors = ("uniform",) * centers.size
@@ -103,18 +103,21 @@ def solve_directly(
     n_samples, one_bin = panel.shape[1], bin_width(panel)
     lags = lag_covariances(panel)
     fit = fit_lags(lags, n_bands)
-    taper = np.cos(np.pi * np.arange(n_samples) / (2 * n_samples)) ** 2
-    spectrum = 2 * fft.fft(lags * taper, 2 * n_samples).real - lags[0].real
-    omega = 2 * np.pi * fft.fftfreq(2 * n_samples)
-    distances = np.abs((omega if np.iscomplexobj(panel) else np.abs(omega)) - fit.centers[:, None])
-    weakest = min(spectrum[row <= max(fit.half_width, one_bin)].mean() for row in distances)
+    taper = np.cos(np.arange(n_samples) * (np.pi / (2 * n_samples))) ** 2
+    if np.iscomplexobj(panel):
+        omega, sums = 2 * np.pi * fft.fftfreq(2 * n_samples), fft.fft(lags * taper, 2 * n_samples)
+    else:
+        omega, sums = np.arange(n_samples + 1) * (one_bin / 2), fft.rfft(lags * taper, 2 * n_samples)
+    spectrum, distances = 2 * sums.real - lags[0].real, np.abs(omega - fit.centers[:, None])
+    inside = distances <= max(fit.half_width, one_bin)
+    weakest = (inside @ spectrum / inside.sum(axis=1)).min()
     elsewhere = spectrum[distances.min(axis=0) > fit.half_width + 1.5 * one_bin].max(initial=0)
-    energies = np.einsum("lt,lt->l", panel, panel.conj()).real
+    energies = np.vecdot(panel, panel).real
     plain = (
         elsewhere < 0.1 * weakest
-        and (np.diff(fit.centers) > 2 * fit.half_width + one_bin / 2).all()
+        and (fit.centers[1:] - fit.centers[:-1] > 2 * fit.half_width + one_bin / 2).all()
         and np.abs(fit.centers).min() > fit.half_width
-        and energies.max() < 10 * energies.mean()
+        and energies.max() < 10 * energies.sum() / len(panel)
     )
     found = np.append(fit.centers, fit.half_width)
     return (

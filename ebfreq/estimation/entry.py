@@ -183,11 +183,14 @@ def _check_length(length: int, factor: int, n_bands: int, real: bool, method: st
 def _doubts(solution: Solution, fs: float | None) -> tuple[str, ...]:
     """Return the solution's doubts as sentences that name their bands."""
     doubts = list(solution.doubts)
-    for band in np.flatnonzero(~solution.resolved):
-        doubts.append((int(band), "has an unresolved width: only an upper bound is known"))
-    gaps = np.diff(solution.centers) - solution.half_widths[1:] - solution.half_widths[:-1]
-    for band in np.flatnonzero(gaps < 0):
-        doubts.append((int(band), "overlaps the next one, so the two may merge"))
+    lows, highs = solution.centers - solution.half_widths, solution.centers + solution.half_widths
+    for band, resolved in enumerate(solution.resolved):
+        if not resolved:
+            doubts.append((band, "has an unresolved width: only an upper bound is known"))
+        if band + 1 < lows.size and lows[band + 1] < highs[band]:
+            doubts.append((band, "overlaps the next one, so the two may merge"))
+    if not doubts:
+        return ()
     centers = solution.measured_centers
     numbers = np.argsort(np.argsort(centers)) + 1
     scale, unit = (1.0, " rad/sample") if fs is None else (fs / (2 * np.pi), "")

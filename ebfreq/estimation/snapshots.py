@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -58,13 +60,13 @@ class Snapshots:
     samples: Any
     length: int
 
-    @property
+    @cached_property
     def starts(self) -> np.ndarray:
         """Each snapshot's first sample, as though rows were laid end to end.
 
         A recording's remainder of half a snapshot or more gets one last, overlapping snapshot.
         """
-        total = int(np.prod(self.samples.shape))
+        total = prod(self.samples.shape)
         starts = np.arange(0, total - self.length + 1, self.length)
         if 2 * (total % self.length) >= self.length:
             return np.append(starts, total - self.length)
@@ -73,7 +75,7 @@ class Snapshots:
     def blocks(self) -> Iterator[np.ndarray]:
         """Yield the snapshots in order, about a million samples at a time."""
         starts, length = self.starts, self.length
-        whole = int(np.prod(self.samples.shape)) // length
+        whole = prod(self.samples.shape) // length
         for rows in row_blocks(whole, length, 2**20):
             if self.samples.ndim == 2:
                 yield as_doubles(self.samples[rows])

@@ -5,7 +5,7 @@ from scipy import fft
 from scipy.linalg import solve_toeplitz
 
 from ebfreq.lines.fourier import bin_width, detrend, grid_for, waves
-from ebfreq.lines.noise import noise_floor
+from ebfreq.lines.noise import median, noise_floor
 from ebfreq.lines.peaks import Peaks
 
 _ROWS = 128
@@ -43,7 +43,7 @@ def whitening_taps(peaks: Peaks, limits: tuple[float, float], max_order: int) ->
     floor = target[inside].copy()
     target = np.maximum(target, power.mean(axis=0) / 30)
     target[inside] = floor
-    if target.max() < _HARMFUL * np.median(floor):
+    if target.max() < _HARMFUL * median(floor):
         return None
     # Red noise peaks at 0 and blue at pi. The running median is blind there, and the noise passes
     # for lines, so those are put back and the spectrum is taken as measured.

@@ -37,6 +37,8 @@ def find_bands(peaks: Peaks, limits: tuple[float, float], n_bands: int | None) -
             f"{n_bands} bands cannot be told apart in a range of {n_cells / 2:.3g} DFT bins; "
             "use longer snapshots, a wider band or fewer bands"
         )
+    if n_bands and (plain := _plain_clusters(peaks, limits, n_bands)) is not None:
+        return (plain + np.array([-0.5, 0.5]) * grid.step).clip(*limits)
     ratios = _likelihood_ratios(peaks, limits, _assumed_floor(peaks, grid.columns, n_bands))
     penalty = np.log(20 * n_cells) + 4
     chosen = _best_disjoint(_ladder(ratios), n_cells, n_bands, penalty)
@@ -46,6 +48,24 @@ def find_bands(peaks: Peaks, limits: tuple[float, float], n_bands: int | None) -
         cuts = np.unique(np.clip(chosen[..., None] + reach, 0, n_cells))
         chosen = _best_disjoint(_between_cuts(ratios, cuts), n_cells, n_bands, penalty)
     return np.clip(grid.omega[0] + grid.step * (chosen - 0.5), *limits)
+
+
+def _plain_clusters(peaks: Peaks, limits: tuple[float, float], n_bands: int) -> np.ndarray | None:
+    """Return the extremes of the clear peaks' clusters, where a search could find nothing else.
+
+    That is when they form just `n_bands` unbroken clusters, and nearly every snapshot has one peak
+    in each.
+    """
+    clear = (peaks.energies > 0) & (peaks.frequencies >= limits[0]) & (peaks.frequencies <= limits[1])
+    found, n_rows = np.sort(peaks.frequencies[clear]), len(clear)
+    if n_rows < 30 or clear.sum(axis=1).max() > n_bands:
+        return None
+    breaks = (found[1:] - found[:-1] > 2 * peaks.grid.step).nonzero()[0]
+    firsts, lasts = np.append(0, breaks + 1), np.append(breaks, found.size - 1)
+    sizes = lasts - firsts + 1
+    if sizes.size != n_bands or sizes.min() < 0.9 * n_rows or sizes.max() > n_rows:
+        return None
+    return np.column_stack([found[firsts], found[lasts]])
 
 
 def _assumed_floor(peaks: Peaks, columns: slice, n_bands: int | None) -> np.ndarray:

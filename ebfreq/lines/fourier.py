@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from math import isqrt
 
 import numpy as np
 from scipy import fft
@@ -85,20 +86,19 @@ def gram(frequencies: np.ndarray, n_samples: int, real: bool) -> np.ndarray:
     products = np.empty((3, 2, *apart.shape[1:]))
     plus, minus = apart + together, apart - together
     products[:, 0], products[:, 1] = (plus[0], -minus[1], minus[2]), (minus[0], plus[1], plus[2])
-    trend = np.stack([alone[:2], alone[1:] / np.sqrt((n_samples**2 - 1) / 12)], axis=1)
+    trend = np.array([alone[:2], alone[1:] / np.sqrt((n_samples**2 - 1) / 12)]).swapaxes(0, 1)
     products -= trend[[0, 0, 1], ..., None] * (trend[[0, 1, 1], ..., None, :] / n_samples)
     return products
 
 
 def _phase_tables(frequencies: np.ndarray, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
     """Split exp(-i omega t) into coarse and fine factors, each shaped (L, about sqrt(N), K)."""
-    stride = int(np.ceil(np.sqrt(n_samples)))
+    stride = isqrt(n_samples - 1) + 1
+    start, *steps = np.exp(np.multiply.outer([0.5j * (n_samples - 1), -1j * stride, -1j], frequencies))
     tables = np.empty((2, len(frequencies), stride, frequencies.shape[1]), complex)
-    tables[0, :, 0] = np.exp(0.5j * (n_samples - 1) * frequencies)
-    tables[0, :, 1:] = np.exp(-1j * stride * frequencies)[:, None]
-    tables[1, :, 0] = 1
-    tables[1, :, 1:] = np.exp(-1j * frequencies)[:, None]
-    np.cumprod(tables, axis=2, out=tables)
+    tables[0, :, 0], tables[1, :, 0] = start, 1
+    tables[0, :, 1:], tables[1, :, 1:] = steps[0][:, None], steps[1][:, None]
+    np.multiply.accumulate(tables, axis=2, out=tables)
     return tables[0], tables[1]
 
 
@@ -142,8 +142,8 @@ class Grid:
 
     def between(self, low: float, high: float) -> "Grid":
         """Return the part of this grid whose cells meet [low, high]."""
-        ends = np.rint((np.array([low, high]) - self.omega[0]) / self.step)
-        first, last = np.clip(ends, 0, self.omega.size - 1).astype(int)
+        origin, top = float(self.omega[0]), self.omega.size - 1
+        first, last = (min(max(round((end - origin) / self.step), 0), top) for end in (low, high))
         part, start = slice(first, last + 1), self.columns.start
         return Grid(
             self.omega[part],

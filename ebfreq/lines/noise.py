@@ -1,5 +1,7 @@
 """The noise floor under a panel's periodograms."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.special import betaincinv
@@ -7,6 +9,13 @@ from scipy.special import betaincinv
 # Panels are scaled to a peak near 1, so this keeps noise-free data away from division by zero.
 LEAST_NOISE = 1e-22
 _MEDIAN_ROWS = 255
+_SMALL = 2**13  # for fewer numbers, sorting is quicker than setting up a median filter
+
+
+def median(values: np.ndarray) -> float:
+    """Return the median of finite `values`, at a tenth of the cost of NumPy's for a few."""
+    ordered = np.sort(values)
+    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
 
 
 def noise_floor(power: np.ndarray, real: bool, span: int = 17) -> np.ndarray:
@@ -16,18 +25,28 @@ def noise_floor(power: np.ndarray, real: bool, span: int = 17) -> np.ndarray:
     A running median over `span` bins then sees through a narrow one, and follows any slope.
     """
     sample = power[:: -(-len(power) // _MEDIAN_ROWS), ::2]
-    sample = sample[sample.any(axis=1)] if sample.any() else sample
+    live = sample.any(axis=1)
+    if live.any() and not live.all():
+        sample = sample[live]
     count = len(sample)
     middle = (count - 1) // 2
     # That order statistic of exponential noise has this median.
     expected = -np.log1p(-betaincinv(middle + 1, count - middle, 0.5))
-    levels = np.partition(sample, middle, axis=0)[middle] / expected
+    levels = np.sort(sample.T)[:, middle] / expected
     span = max(span, min(300 // count, 129)) | 1
     if span >= levels.size:
-        levels = np.full(levels.size, np.median(levels))
+        levels = np.full(levels.size, median(levels))
+    elif span * levels.size < _SMALL:
+        levels = np.sort(levels[_neighbours(levels.size, span, real)])[:, span // 2]
     else:
         levels = median_filter(levels, span, mode="mirror" if real else "wrap")
     return np.maximum(np.repeat(levels, 2)[: power.shape[1]], LEAST_NOISE).astype(np.float32)
+
+
+@lru_cache(maxsize=8)
+def _neighbours(size: int, span: int, real: bool) -> np.ndarray:
+    padded = np.pad(np.arange(size), span // 2, mode="reflect" if real else "wrap")
+    return padded[np.arange(size)[:, None] + np.arange(span)]
 
 
 def row_scales(relative_levels: np.ndarray, n_bins: float) -> np.ndarray:

@@ -12,6 +12,7 @@ MAX_PEAKS = 12
 # A real line is never pure. What it leaves nearby is taken for noise up to this share of its
 # power, falling as the square of the distance in bins.
 _SKIRT = 0.002
+_APART = 2.5  # bins; nearer peaks are taken out in separate rounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +53,8 @@ class Peaks:
 def find_peaks(panel: np.ndarray, limits: tuple[float, float], at_least: int = 0) -> Peaks:
     """Take out every clear sinusoid within `limits`, with room for `at_least` in each row.
 
-    Each round adds a row's most prominent peak and refits the row. The floor is judged anew each
-    time, because it sinks as the leakage of strong sinusoids goes.
+    Each round adds a row's most prominent peak, and the next if that cannot be its leakage, and
+    refits the row. The floor is judged anew each time, because it sinks as the leakage goes.
     """
     n_rows, n_samples = panel.shape
     real, one_bin = not np.iscomplexobj(panel), bin_width(panel)
@@ -70,24 +71,36 @@ def find_peaks(panel: np.ndarray, limits: tuple[float, float], at_least: int = 0
     residual, power = panel.copy(), grid.periodogram(panel)
     skirts = np.zeros_like(power)
     in_bins = (grid.omega / one_bin).astype(np.float32)
+
+    def add(rows: np.ndarray, column: np.ndarray, height: np.ndarray) -> np.ndarray:
+        """Give each of `rows` a sinusoid at its `column`; return a bound on what that leaks."""
+        slot, found = counts[rows], summit(power, rows, column, grid)
+        distance = in_bins - (found[:, None] / one_bin).astype(np.float32)
+        envelope = power[rows, column, None] / (1 + distance * distance)
+        skirts[rows] += _SKIRT * envelope
+        frequencies[rows, slot] = found
+        ridge[rows, slot] = sinusoid_energy(panel) / np.minimum(10 * height, 1e9)
+        counts[rows] += 1
+        return np.where(np.abs(distance) < _APART, np.inf, envelope)
+
     while True:
         floor = noise_floor(power, real)
         sample = power[:, ::2] / floor[::2]
         middle = sample.shape[1] // 2
-        row_noise = row_scales(np.partition(sample, middle)[:, middle] / np.log(2), middle)
+        row_noise = row_scales(np.sort(sample)[:, middle] / np.log(2), middle)
         noise = row_noise[:, None].astype(np.float32) * floor[searched] + skirts[:, searched]
         prominence = power[:, searched] / noise
         column, height = prominence.argmax(axis=1), prominence.max(axis=1)
         rows = np.flatnonzero((height > threshold) & (counts < n_slots))
         if not rows.size:
             break
-        column, slot = column[rows] + searched.start, counts[rows]
-        found = summit(power, rows, column, grid)
-        distance = in_bins - (found[:, None] / one_bin).astype(np.float32)
-        skirts[rows] += _SKIRT * power[rows, column, None] / (1 + distance * distance)
-        frequencies[rows, slot] = found
-        ridge[rows, slot] = sinusoid_energy(panel) / np.minimum(10 * height[rows], 1e9)
-        counts[rows] += 1
+        leakage = add(rows, column[rows] + searched.start, height[rows])
+        if real:  # a complex spectrum wraps round, and its leakage with it
+            rivals = prominence[rows] * (power[rows] > leakage)[:, searched]
+            column = rivals.argmax(axis=1)
+            rival = rivals[np.arange(rows.size), column]
+            clear = (rival > 4 * threshold) & (counts[rows] < n_slots)
+            add(rows[clear], column[clear] + searched.start, rival[clear])
         used, block = (rows, slice(counts[rows].max())), panel[rows]
         fit = refine(block, frequencies[used], ridge[used], bounds, 0.04 * one_bin, max_steps=6)
         frequencies[used], amplitudes[used] = fit.frequencies, fit.amplitudes
@@ -111,7 +124,7 @@ def searchable(panel: np.ndarray, low: np.ndarray | float, high: np.ndarray | fl
 
 def summit(power: np.ndarray, rows: np.ndarray, columns: np.ndarray, grid: Grid) -> np.ndarray:
     """Return the top of the parabola through each chosen point and its two neighbours."""
-    around = np.clip(columns + np.array([[-1], [0], [1]]), 0, grid.omega.size - 1)
+    around = np.minimum(np.maximum(columns + np.array([[-1], [0], [1]]), 0), grid.omega.size - 1)
     left, middle, right = np.sqrt(power[rows, around].astype(float))
     bend = np.maximum(2 * middle - left - right, np.abs(right - left) + 1e-300)
     return grid.omega[columns] + grid.step * (right - left) / (2 * bend)

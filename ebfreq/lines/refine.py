@@ -58,7 +58,7 @@ def _climb(
     found = np.empty((5, *start.shape))
     best = np.full(len(panel), -np.inf)
     rows = np.arange(len(panel))
-    trial = np.clip(start, settings[1], settings[2])
+    trial = start.clip(settings[1], settings[2])
     longest = 0.3 * bin_width(panel)
     for _ in range(max_steps):
         gain, step, details = _linearise(panel, trial, settings)
@@ -70,7 +70,7 @@ def _climb(
             details[:, better],
         )
         step *= longest / np.maximum(np.abs(step).max(axis=1, keepdims=True), longest)
-        ahead = np.clip(trial + step, settings[1], settings[2])
+        ahead = (trial + step).clip(settings[1], settings[2])
         target = np.where(better[:, None], ahead, (trial + found[0, rows]) / 2)
         moving = (np.abs(target - trial) > settings[3]).any(axis=1)
         # The last step is too short to change the amplitudes, so it is taken unchecked.
@@ -97,11 +97,11 @@ def _linearise(
     diagonal += ridge
     inverse = _invert(plain)
     sums, timed_sums = correlate(panel, omega)
-    data = np.stack([sums.real, -sums.imag])
+    data = np.array([sums.real, -sums.imag])
     amplitudes = np.einsum("plij,plj->pli", inverse, data)
     # d/d omega of a cos + b sin is -a (t sin) + b (t cos).
-    slopes = np.stack([-amplitudes[0], amplitudes[1]])
-    unexplained = np.stack([-timed_sums.imag, timed_sums.real])
+    slopes = np.array([-amplitudes[0], amplitudes[1]])
+    unexplained = np.array([-timed_sums.imag, timed_sums.real])
     unexplained -= np.einsum("plij,pli->plj", mixed, amplitudes)
     offset = omega - anchor
     gradient = (slopes * unexplained).sum(axis=0) - stiffness * offset
@@ -120,7 +120,7 @@ def _linearise(
     energies = parts / 2 * (diagonal * amplitudes**2).sum(axis=0)
     gain = np.einsum("plk,plk->l", amplitudes, data) - (stiffness * offset**2).sum(axis=1)
     step = np.einsum("lij,lj->li", covariance, gradient)
-    return gain, step, np.stack([*amplitudes, energies, variances / parts])
+    return gain, step, np.array([*amplitudes, energies, variances / parts])
 
 
 def _invert(matrices: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ebfreq.lines.fourier import bin_width, grid_for, sinusoid_energy, waves
-from ebfreq.lines.noise import LEAST_NOISE, row_scales
+from ebfreq.lines.noise import LEAST_NOISE, median, row_scales
 from ebfreq.lines.peaks import Peaks, searchable, summit
 from ebfreq.lines.refine import Sinusoids, refine
 
@@ -80,7 +80,8 @@ def track(
         panel = panel - waves(panel, peaks.frequencies, np.where(foreign, peaks.amplitudes, 0))
 
     floor = np.interp(cores.mean(axis=1), peaks.grid.omega, peaks.floor)
-    _search_missing(peaks, start, energies, ~found, cores, pull)
+    if not found.all():
+        _search_missing(peaks, start, energies, ~found, cores, pull)
     ratios = np.maximum(np.mean(energies / peaks.row_noise[:, None], axis=0) / floor - 2, 1)
     ridge = unit / np.minimum(ratios, 1e12) if shrink else np.full(len(cores), 1e-9 * unit)
     heights = np.maximum(energies / (floor * peaks.row_noise[:, None]), 1)
@@ -154,7 +155,7 @@ def _local_noise(
         n_fitted = np.count_nonzero((centers >= low) & (centers <= high))
         free = max(n_bins - 1.5 * n_fitted - (0.75 if real and low <= 0 else 0), 0.5)
         levels = power[:, part.columns].mean(axis=1, dtype=float) * n_bins / free + LEAST_NOISE
-        scales = row_scales(levels / np.median(levels[live] if live.any() else levels), free)
+        scales = row_scales(levels / median(levels[live] if live.any() else levels), free)
         usual = live & (scales == 1)
         return float(levels[usual].mean() if usual.any() else levels.min()), scales, free
 

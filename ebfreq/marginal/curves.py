@@ -1,6 +1,7 @@
 """Each snapshot's likelihood over one band's frequency, with the amplitudes integrated out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
@@ -47,6 +48,10 @@ class Curves:
     log_areas: np.ndarray
     power: float
 
+    @cached_property
+    def _running_total(self) -> np.ndarray:
+        return self.table.cumsum(axis=0)
+
     def cumulative(self, points: np.ndarray) -> np.ndarray:
         """Return each curve's area to the left of each point, shaped (points, L)."""
         scores = (points[:, None] - self.modes) / self.deviations
@@ -56,10 +61,10 @@ class Curves:
         areas *= self.masses
         if self.faint.size:
             n_cells = len(self.table)
-            position = np.clip((points - self.grid.omega[0]) / self.grid.step + 0.5, 0, n_cells)
+            position = ((points - self.grid.omega[0]) / self.grid.step + 0.5).clip(0, n_cells)
             cell = np.minimum(position.astype(int), n_cells - 1)
             beyond = (cell + 1 - position)[:, None] * self.table[cell]
-            areas[:, self.faint] += np.cumsum(self.table, axis=0)[cell] - beyond
+            areas[:, self.faint] += self._running_total[cell] - beyond
         return areas
 
 

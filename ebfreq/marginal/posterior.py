@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ebfreq.lines.noise import median
 from ebfreq.marginal.curves import Curves
 from ebfreq.marginal.priors import log_likelihood
 
@@ -49,12 +51,14 @@ def posteriors(bands: Sequence[Curves], priors: Sequence[str]) -> list[Posterior
     error of one snapshot's frequency: free of scale for wide bands, and proper at W = 0.
     """
     windows = np.array([curves.window for curves in bands])
-    widest = np.diff(windows).min() / 2 * (1 if "uniform" in priors else 2)
-    blur = min(np.median(curves.deviations) for curves in bands)
+    widest = _lengths(windows).min() / 2 * (1 if "uniform" in priors else 2)
+    blur = min(median(curves.deviations) for curves in bands)
     limits = np.vstack([windows, [0, widest]])
     box = limits.copy()
     fine = _FINE if bands[0].modes.size >= 30 else _FEW_ROWS_FINE
     n_points = _COARSE
+    if set(priors) == {"uniform"} and (guess := _box_from_extremes(bands)) is not None:
+        box, n_points = guess.clip(limits[:, :1], limits[:, 1:]), fine
     for zoom in range(_MAX_ZOOMS, 0, -1):
         half_widths = (
             box[-1, 0] + (np.arange(n_points) + 0.5) * (box[-1, 1] - box[-1, 0]) / n_points
@@ -67,12 +71,12 @@ def posteriors(bands: Sequence[Curves], priors: Sequence[str]) -> list[Posterior
         ]
         profiles = [_log_sum(surface) for surface in surfaces]
         log_prior = -np.log((half_widths + blur) * np.log1p(widest / blur))
-        shared = np.sum(profiles, axis=0) + log_prior
+        shared = sum(profiles, log_prior)
         joints = [s + (shared - profile) for s, profile in zip(surfaces, profiles, strict=True)]
         spans = [_span(grid, joint.max(axis=1)) for grid, joint in zip(grids, joints, strict=True)]
-        closer = np.clip([*spans, _span(half_widths, shared)], limits[:, :1], limits[:, 1:])
-        shrinkage = (np.diff(closer) / np.diff(box)).min()
-        spills = (np.diff(closer) > 1.2 * np.diff(box)).any()
+        closer = np.array([*spans, _span(half_widths, shared)]).clip(limits[:, :1], limits[:, 1:])
+        ratios = _lengths(closer) / _lengths(box)
+        shrinkage, spills = ratios.min(), ratios.max() > 1.2
         if (n_points == fine and shrinkage > 0.4 and not spills) or zoom == 1:
             break
         if shrinkage > 0.3:
@@ -89,6 +93,35 @@ def posteriors(bands: Sequence[Curves], priors: Sequence[str]) -> list[Posterior
     return found
 
 
+def _box_from_extremes(bands: Sequence[Curves]) -> np.ndarray | None:
+    """Return ranges for the centres and the half-width, if each band's edges are plain to see.
+
+    They are when nearly every curve is a needle and no needle stands apart from the rest. The
+    likelihood then falls by a factor e for every W / L that a band widens past its extremes.
+    """
+    ends, blurs = np.empty((len(bands), 2)), np.empty(len(bands))
+    for index, curves in enumerate(bands):
+        sharp = curves.masses > 0.99
+        modes = np.sort(curves.modes[sharp])
+        if modes.size < max(30, 0.9 * sharp.size):
+            return None
+        ends[index], blurs[index] = modes[[0, -1]], median(curves.deviations[sharp])
+        spacing = (modes[-1] - modes[0]) / modes.size
+        if max(modes[2] - modes[0], modes[-1] - modes[-3]) > 7 * spacing or blurs[index] > spacing:
+            return None
+    reaches, count = _lengths(ends) / 2, sum(curves.modes.size for curves in bands)
+    if reaches.max() > reaches.min() * (1 + 8 / bands[0].modes.size):
+        return None
+    rise, blur = (_DROP + 2 * len(bands)) * reaches.max() / count, 3 * blurs.max()
+    slack = reaches.max() - reaches + 0.8 * rise + blur
+    centers = ends.mean(axis=1)[:, None] + np.outer(slack, [-1, 1])
+    return np.vstack([centers, [reaches.max() - rise / 2 - blur, reaches.max() + rise + blur]])
+
+
+def _lengths(spans: np.ndarray) -> np.ndarray:
+    return spans[:, 1] - spans[:, 0]
+
+
 def _log_sum(values: np.ndarray) -> np.ndarray:
     top = values.max(axis=0)
     return top + np.log(np.exp(values - top).sum(axis=0))
@@ -96,16 +129,19 @@ def _log_sum(values: np.ndarray) -> np.ndarray:
 
 def _center_grid(span: np.ndarray, width_step: float, n_points: int) -> np.ndarray:
     """Cover `span` with a step that is a whole multiple or a whole fraction of `width_step`."""
-    ratio = (span[1] - span[0]) / (1.5 * n_points * width_step)
-    step = width_step * (np.rint(ratio) if ratio >= 1 else 1 / np.rint(1 / ratio))
-    count = max(2, int(np.ceil((span[1] - span[0]) / step - 1e-9)))
-    return span.mean() + step * (np.arange(count) - (count - 1) / 2)
+    low, high = span.tolist()
+    ratio = (high - low) / (1.5 * n_points * width_step)
+    step = width_step * (round(ratio) if ratio >= 1 else 1 / round(1 / ratio))
+    count = max(2, ceil((high - low) / step - 1e-9))
+    return (low + high) / 2 + step * (np.arange(count) - (count - 1) / 2)
 
 
 def _span(points: np.ndarray, log_density: np.ndarray) -> tuple[float, float]:
     """Return the stretch that holds the density, with room on a side where it is cut short."""
-    kept = np.flatnonzero(log_density > log_density.max() - _DROP)
+    top = log_density.max()
+    kept = (log_density > top - _DROP).nonzero()[0]
     step, extent = points[1] - points[0], points[-1] - points[0]
-    cut_short = log_density[[0, -1]] > log_density.max() - _DROP / 2
-    below, above = np.where(cut_short, extent / 2, 1.2 * step)
+    below, above = (
+        extent / 2 if log_density[end] > top - _DROP / 2 else 1.2 * step for end in (0, -1)
+    )
     return points[kept[0]] - below, points[kept[-1]] + above
