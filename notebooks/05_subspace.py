@@ -4,10 +4,12 @@
 # The eigen*values* of the covariance tell us how wide the bands are, but not where they lie.
 # **Can we read the centres from the eigen*vectors*, with no search and no starting guess?**
 #
-# This notebook covers Sections V and VI, Fig. 7, and Remarks 3 and 6. You need the covariance
-# estimate and the rank rule of [notebook 04](04_covariance_and_rank.ipynb). As there, we have $L$
-# snapshots of $N$ samples. Each holds one sinusoid of power $\sigma^2$ from each of $\nu$ bands
-# $[\theta - W, \theta + W]$, in white noise of variance $\sigma_w^2$.
+# This notebook covers Sections V and VI, Fig. 7, and Remarks 3, 6 and 7. We build the method in six
+# steps, test where it works, and end by comparing it with ESPRIT and with maximum likelihood.
+#
+# You need the covariance estimate and the rank rule of [notebook 04](04_covariance_and_rank.ipynb).
+# As there, we have $L$ snapshots of $N$ samples. Each holds one sinusoid of power $\sigma^2$ from
+# each of $\nu$ bands $[\theta - W, \theta + W]$, in white noise of variance $\sigma_w^2$.
 
 # %%
 import matplotlib.pyplot as plt
@@ -59,7 +61,6 @@ N, L, n_bands = n_samples, n_snapshots, len(centers)
 settings = {"n_samples": N, "n_snapshots": L, "snr_db": snr_db}
 drawn = model.simulate(centers, half_width, rng=seed, **settings)
 Y, bands = drawn.snapshots, Bands(np.sort(centers), half_width)
-plateau = float(model.spectral_density(centers[0], centers, half_width))  # pi sigma^2 / (2 W)
 
 runner = dict(n_jobs=n_jobs, scheduler=scheduler, checkpoint_dir=checkpoint_dir)
 tenth = MonteCarlo(min(n_trials, max(3, n_trials // 10)), seed=seed, **runner)
@@ -72,116 +73,12 @@ left.set(xlabel="time $t$ (samples)", ylabel="$y(t)$", title="One snapshot")
 periodogram = np.mean(np.abs(np.fft.rfft(Y, 8 * N)) ** 2, axis=0) / N
 right.semilogy(np.linspace(0, np.pi, 4 * N + 1), periodogram, color=COLORS["data"])
 shade_bands(centers, half_width, ax=right, label="true bands")
-right.set(xlabel="frequency (radians per sample)", ylabel="power")
+right.set(xlabel="frequency (rad/sample)", ylabel="power")
 right.set(title=f"The mean periodogram of all {L}")
 right.legend()
 plt.show()
 
 # %% [markdown]
-# ## The likelihood, and why we do not start with it
-#
-# The bands are uncorrelated, so their covariances add. At lag $\tau$ the total is (37):
-#
-# $$
-# \Sigma(\tau) = \sigma^2\, \frac{\sin W\tau}{W\tau} \sum_{\ell=1}^\nu \cos\theta_\ell\tau
-# + \sigma_w^2\, \delta_{\tau, 0}.
-# $$
-#
-# Write $\Sigma$ for the $N \times N$ Toeplitz matrix of these lags. The obvious plan is maximum
-# likelihood. If snapshot $k$, the column $y_k$, were Gaussian with this covariance (38), the
-# log-likelihood of all the snapshots would be, up to a constant, (39):
-#
-# $$
-# l(\theta, W) = -\frac L2 \log\det\Sigma - \frac12 \sum_{k=1}^L y_k^\top \Sigma^{-1} y_k .
-# $$
-
-# %%
-Sigma = model.covariance_matrix(N, centers, half_width, 1.0, drawn.noise_variance)
-quadratic = np.sum(Y.T * np.linalg.solve(Sigma, Y.T))
-at_truth = -L / 2 * np.linalg.slogdet(Sigma).logabsdet - quadratic / 2
-assert np.isclose(at_truth, log_likelihood(Y, centers, half_width, 1.0, drawn.noise_variance))
-
-# %% [markdown]
-# Let us slide the first centre across the spectrum, with everything else held at its true value.
-
-# %%
-grid, known = np.linspace(0, np.pi, 200), (half_width, 1.0, drawn.noise_variance)
-profile = np.array([log_likelihood(Y, [moved, *centers[1:]], *known) for moved in grid])
-fig, ax = plt.subplots(figsize=(7.5, 3))
-ax.plot(grid, (profile - at_truth) / L, color=COLORS["peer"])
-shade_bands(centers, half_width, ax=ax, label="true bands")
-ax.set(xlabel=r"trial centre $\theta_1$ (radians per sample)", title="The likelihood (39)")
-ax.set(ylabel="log-likelihood per snapshot,\nless its value at the truth")
-ax.legend()
-plt.show()
-
-# %% [markdown]
-# A trial band gains only where it overlaps power that is not yet explained. Everywhere else the
-# curve is a plain, with no slope towards the answer. A local search must start within about a
-# band's width of every centre, so we need another method first.
-#
-# ### It is a quasi-likelihood
-#
-# **Departure from the paper.** Gaussian noise does not make the snapshots Gaussian. Each holds
-# *one* frequency from a band, whereas a Gaussian vector with the same covariance holds a little of
-# all of them. Compare the spectra of snapshots of the two kinds:
-
-# %%
-gaussian = np.random.default_rng(seed).standard_normal((L, N)) @ np.linalg.cholesky(Sigma).T
-omega = np.linspace(centers[0] - 2 * half_width, centers[0] + 2 * half_width, 200)
-kinds = {"Snapshots of the model": Y, "Gaussian, with the same covariance": gaussian}
-fig, axes = plt.subplots(1, 2, figsize=(8.5, 3.3), sharey=True)
-for ax, (title, panel) in zip(axes, kinds.items(), strict=True):
-    spectra = np.abs(panel[:20] @ np.exp(-1j * np.outer(np.arange(N), omega))) ** 2
-    spectra /= spectra.max(axis=1, keepdims=True)
-    image = ax.pcolormesh(omega, 1 + np.arange(len(spectra)), spectra, cmap="Greys", vmin=0)
-    ax.set(
-        xlabel="frequency (radians per sample)", title=title, yticks=range(1, len(spectra) + 1, 3)
-    )
-    ax.grid(False)
-axes[0].set(ylabel="snapshot")
-fig.colorbar(image, ax=axes, label="periodogram / its peak")
-plt.show()
-
-# %% [markdown]
-# Each row is one snapshot, seen around the first band. A snapshot of the model has one peak there;
-# a Gaussian one can have several. The true law is a *mixture* over frequency, and (39) is a
-# **quasi-likelihood**: the likelihood of a convenient law with the right covariance.
-#
-# That is still useful. Its expected value depends on the data's covariance alone and is greatest at
-# the true $\Sigma$, so its maximiser homes in on the truth. But it has no claim to be efficient,
-# and its curvature gives no valid error bars. [Notebook 09](09_exact_empirical_bayes.ipynb) uses
-# the exact likelihood.
-#
-# ### The moment equation has no solution
-#
-# Let $S = \frac1L \sum_k y_k y_k^\top$. Among *all* covariance matrices, (39) is greatest at
-# $\Sigma = S$. The paper concludes that we should solve $\Sigma(\theta, W) = \hat\Sigma$ (40), with
-# the Toeplitz estimate (28) on the right.
-#
-# **Departure from the paper.** That is $N$ equations in $\nu + 3$ unknowns. Its left side is
-# positive definite, and notebook 04 showed that its right side never is, so there is no solution.
-# Setting the derivative of (39) to zero asks for less: one equation for each parameter $p$,
-#
-# $$
-# \operatorname{tr}\left[ \Sigma^{-1} \frac{\partial\Sigma}{\partial p}\, \Sigma^{-1}
-# (S - \Sigma) \right] = 0 .
-# $$
-#
-# We climb to such a point from the true bands, and see how far it is from satisfying (40).
-
-# %%
-peak = maximize_likelihood(Y, centers, half_width)
-fitted = model.covariance_matrix(N, peak.centers, peak.half_width, peak.power, peak.noise_variance)
-T = covariance.toeplitz_covariance(Y)
-assert np.linalg.eigvalsh(T)[0] < 0 < np.linalg.eigvalsh(fitted)[0]
-mismatch = np.linalg.norm(fitted - T) / np.linalg.norm(T)
-print(f"At the maximum, the two sides of (40) differ by {mismatch:.0%}")
-
-# %% [markdown]
-# So (40) is best read as a motto, that of the method of moments: find a model whose covariance is
-# *near* the estimate. The subspace method does that with linear algebra.
-#
 # ## A sinusoid is a rotation
 #
 # Start with one fixed frequency $\omega$. Stack the rows $(\cos\omega t, \sin\omega t)$ into a
@@ -207,43 +104,21 @@ print("Angles of the eigenvalues:", np.sort(np.angle(np.linalg.eigvals(step))).r
 # K \approx H P H^\top, \qquad P = \frac{\pi\sigma^2}{2W}\, I .
 # $$
 #
-# **Proposition 1** says that such a signal behaves like $n/2$ fixed sinusoids. There is a **state**
-# $\xi(t)$ of $n$ numbers, with covariance $P$, an orthogonal matrix $A$ and a row $c$, such that
+# So every sinusoid of the bands is nearly a combination of these $n$ columns, and the columns are
+# nearly combinations of such sinusoids. Now shift a sinusoid by one sample. It keeps its frequency,
+# so it stays in that space. Hence a shifted column of $H$ is again nearly a combination of the
+# columns: each row of $H$ is nearly the one before it times some matrix $A$, as for the single tone.
+# This is **shift invariance**. If $c$ is the first row, the rows are $c, cA, cA^2, \dots$ (45).
+#
+# **Proposition 1** says the same in the language of systems. Write the signal as $x = H\xi$. Its $n$
+# coefficients $\xi$, the **state**, have covariance $P$, and each sample moves them on by $A$:
 #
 # $$
 # \xi(t + 1) = A\,\xi(t) \quad (42), \qquad x(t) = c\,\xi(t) \quad (43).
 # $$
 #
-# Running this forward gives the signal $x$ as $c\xi, cA\xi, cA^2\xi, \dots$, so the rows of $H$
-# should be $c, cA, cA^2, \dots$ (45). Each row is the previous one times $A$, just as for the
-# single tone. This is called **shift invariance**.
-#
-# ### Proposition 1 is an approximation
-#
-# **Departure from the paper.** The proposition is worded as exact for large $N$, under the working
-# assumption that $K$ has rank $n$. But $K$ is positive definite at every $N$ (notebook 02), so no
-# state shorter than $N$ is exact. We measure both steps on the exact $K$: the truncation (41), and
-# the rows $cA^k$ against the rows of $H$, with $A$ fitted as in step 4 below. We round $n$ to a
-# multiple of $2\nu$, so that each band gets whole pairs of lines.
-
-# %%
-print(f"{'N':>5}{'n':>5}{'error of (41)':>15}{'one step':>10}{'all N steps':>13}")
-for size in (100, 200, 400, 800):
-    K = model.covariance_matrix(size, centers, half_width)
-    n = min(2 * n_bands * max(1, round(half_width * size / np.pi)), size - 1)
-    H = covariance.toeplitz_eigenpairs(K[0])[1][:, :n]
-    system = realize(H, plateau)
-    pairs = (
-        (plateau * H @ H.T, K),
-        (H[:-1] @ system.transition, H[1:]),
-        (system.observability_matrix(), H),
-    )
-    cut, one, every = (np.linalg.norm(near - goal) / np.linalg.norm(goal) for near, goal in pairs)
-    print(f"{size:5}{n:5}{cut:15.1%}{one:10.1%}{every:13.1%}")
-
-# %% [markdown]
-# Small errors in one step build up over $N$ steps, so the system is only a rough copy of the
-# signal. Fortunately the method relies on the single step alone.
+# The signal neither grows nor decays, so $A$ is orthogonal: it rotates $n/2$ planes, each by its
+# own angle. The bands thus act like $n/2$ fixed sinusoids, and the method finds their frequencies.
 #
 # ## The six steps
 #
@@ -255,8 +130,8 @@ centred = Y - Y.mean(axis=1, keepdims=True)
 lags = np.array([np.mean(centred[:, lag:] * centred[:, : N - lag]) for lag in range(N)])
 
 # %% [markdown]
-# **Step 2. Estimate the rank** $n$ by rule (52), with the guard of notebook 04, and the width by
-# (34).
+# **Step 2. Estimate the rank** $n$ by rule (52), with the guard of notebook 04, and the half-width
+# by (34).
 #
 # **Step 3. Keep the leading $n$ eigenvectors** as $H$. White noise adds $\sigma_w^2$ to every
 # eigenvalue and moves no eigenvector, so we need not know its variance.
@@ -264,14 +139,18 @@ lags = np.array([np.mean(centred[:, lag:] * centred[:, : N - lag]) for lag in ra
 # %%
 values, vectors = np.linalg.eigh(toeplitz(lags))
 values, vectors = values[::-1], vectors[:, ::-1]
-fit = fit_subspace(Y, n_bands)  # the library's answer, to check ourselves against
 n = ratio_rank(values, min_rank=2 * n_bands)
-n = max(n, fit.rank)  # in heavy noise the library adds vectors until each band has an angle
-width = np.pi * n / (2 * n_bands * N)
+print(f"Rank {n}, asymptotically {2 * n_bands * half_width * N / np.pi:.1f}")
+print(f"Half-width {np.pi * n / (2 * n_bands * N):.3f}, truly {half_width:.3f}")
+
+# %% [markdown]
+# One safeguard is ours. In heavy noise the rule can keep too few eigenvectors to give every band a
+# rotation. Given a rank, `fit_subspace` raises it until there are enough, and we follow it. At
+# ordinary noise levels this changes nothing.
+
+# %%
+n = fit_subspace(Y, n_bands, rank=n).rank
 H = vectors[:, :n]
-print(
-    f"Rank {n} (asymptotically {2 * n_bands * half_width * N / np.pi:.1f}), half-width {width:.3f}"
-)
 
 # %% [markdown]
 # **Step 4. Find the rotation.** Let $H_\uparrow$ be $H$ without its last row, and $H_\downarrow$ be
@@ -333,8 +212,10 @@ right.legend(loc="center")
 plt.show()
 
 # %% [markdown]
-# No single eigenvector is a sinusoid, or even belongs to one band. It is the space that they span
-# together that a shift nearly preserves, and the eigenvalues of $A$ sort that space into tones.
+# Do not read a frequency from any one eigenvector. The leading ones often look like tapered tones,
+# but they sit wherever chance made the plateau highest. Those from the cliff live at the two ends of
+# the snapshot, and can mix the bands. It is the space that they span *together* that a shift nearly
+# preserves, and the eigenvalues of $A$ sort that space into tones that spread across the bands.
 #
 # ### The library's two short cuts
 #
@@ -348,7 +229,9 @@ split_values, split_vectors = covariance.toeplitz_eigenpairs(lags)
 assert np.allclose(np.abs(H), np.abs(H[::-1]), atol=1e-6)
 assert np.allclose(split_values, values)
 assert np.allclose(split_vectors[:, :n] @ split_vectors[:, :n].T, H @ H.T)
-assert fit.rank == n and np.isclose(fit.half_width, width)
+
+fit = fit_subspace(Y, n_bands)
+assert fit.rank == n and np.isclose(fit.half_width, np.pi * n / (2 * n_bands * N))
 assert np.allclose(fit.phases, phases)
 assert np.allclose(fit_lags(lags, n_bands).centers, fit.centers)  # steps 2 to 6 alone
 
@@ -365,31 +248,65 @@ def scatter(means):
 
 assert np.allclose(fit.centers, optimal_centers(phases, n_bands))
 assert scatter(fit.centers) <= scatter(found) + 1e-12
-print("k-means reached the exact optimum:", np.allclose(found, fit.centers))
+print(f"Sum of squared distances: k-means {scatter(found):.4f}, exact {scatter(fit.centers):.4f}")
 
 # %% [markdown]
+# ### Proposition 1 is an approximation
+#
+# **Departure from the paper.** The proposition is worded as exact for large $N$, under the working
+# assumption that $K$ has rank $n$. But $K$ is positive definite at every $N$ (notebook 02), so no
+# state shorter than $N$ is exact. On the exact $K$ we measure three relative errors: that of the
+# truncation (41), that of one shift by step 4's $A$, and that of all the rows $c, cA, cA^2, \dots$
+# against $H$.
+
+
+# %%
+def approximation_errors(K, n):
+    H = covariance.toeplitz_eigenpairs(K[0])[1][:, :n]
+    A = orthogonal_procrustes(H[:-1], H[1:])[0]
+    rows = [H[0]]
+    while len(rows) < len(H):
+        rows.append(rows[-1] @ A)
+    pairs = (np.pi / (2 * half_width) * H @ H.T, K), (H[:-1] @ A, H[1:]), (np.array(rows), H)
+    return [np.linalg.norm(near - goal) / np.linalg.norm(goal) for near, goal in pairs]
+
+
+# %%
+print("    N  asymptotic rank    n  truncation  one shift  all the rows")
+for size in (100, 200, 400, 800):
+    share = half_width * size / np.pi  # the eigenvalues of one band, or of its mirror image
+    kept = min(2 * n_bands * max(1, round(share)), size - 1)
+    cut, one, every = approximation_errors(model.covariance_matrix(size, centers, half_width), kept)
+    print(f"{size:5}{2 * n_bands * share:17.1f}{kept:5}{cut:12.1%}{one:11.1%}{every:14.1%}")
+
+# %% [markdown]
+# Small errors in one shift build up over $N$ of them, so the system is only a rough copy of the
+# signal. The last column is erratic too: it depends on how $n$, which we keep a multiple of $2\nu$,
+# happens to round. Fortunately the method relies on the single shift alone.
+#
 # ## Fig. 7, the line spectrum
 #
-# The system (42) and (43) has the covariance $c P A^\tau c^\top$ at lag $\tau$. Write $v_k$ for the
-# unit eigenvector of $A$ with eigenvalue $e^{i\varphi_k}$. Expanding $A^\tau$ turns the covariance
+# How much power does each rotation carry? The system (42) and (43) has the covariance
+# $c A^\tau P c^\top$ at lag $\tau$, and in (41) $P$ is a number $s$ times $I$. Write $v_j$ for the
+# unit eigenvector of $A$ with eigenvalue $e^{i\varphi_j}$. Expanding $A^\tau$ turns the covariance
 # into a sum of pure oscillations,
 #
 # $$
-# c P A^\tau c^\top = \sum_{k=1}^n p_k\, e^{i\varphi_k\tau}, \qquad p_k = (c P v_k)(v_k^* c^\top),
+# s\, c A^\tau c^\top = \sum_{j=1}^n p_j\, e^{i\varphi_j\tau},
+# \qquad p_j = s\,\lvert c\,v_j\rvert^2 .
 # $$
 #
-# where $^*$ is the conjugate transpose. So the spectrum (44) is a set of **lines**, with power
-# $p_k$ at frequency $\varphi_k$. The paper takes $c$ to be the first row of $H$, and $P$ the
-# multiple of $I$ in (41). We estimate that multiple by the mean of the kept eigenvalues, less the
-# noise.
+# So the spectrum (44) is a set of **lines**, with power $p_j$ at frequency $\varphi_j$. We estimate
+# $s$ by the mean of the kept eigenvalues, less the noise.
 
 # %%
 variances = (values[:n] - covariance.noise_floor(values, n)).clip(0)
-order = np.argsort(np.angle(poles))
-printed = (variances.mean() * np.abs(H[0] @ modes) ** 2)[order]
+printed = variances.mean() * np.abs(H[0] @ modes) ** 2
 lines, library_powers = realize(H, variances.mean()).line_spectrum()
 assert np.allclose(np.sort(printed), np.sort(library_powers))
-print(f"The lines carry a power of {printed.sum():.2f}; the signal has {n_bands}")
+power = np.sum(np.abs(drawn.amplitudes) ** 2) / (2 * L)
+print(f"The lines carry a power of {printed.sum():.2f}")
+print(f"The sinusoids of this draw have {power:.2f}, and those of the model {n_bands}")
 
 # %% [markdown]
 # ### The printed weights do not add up to the power
@@ -398,54 +315,52 @@ print(f"The lines carry a power of {printed.sum():.2f}; the signal has {n_bands}
 # the corner is where (41) is worst. The eigenvectors on the cliff live at the two ends of the
 # snapshot. Keep them at full weight and the corner is too large; drop them and it is too small.
 #
-# Two changes mend this. We put the eigenvalues themselves, less the noise, on the diagonal of $P$.
-# And since any row of $H$ could serve as $c$, we average over all $N$. As $H^\top H = I$, that
-# gives
+# We mend this by giving each eigenvector its own eigenvalue, less the noise, in a diagonal matrix
+# $\Lambda$, and by treating all $N$ rows of $H$ alike. With $^*$ for the conjugate transpose,
 #
 # $$
-# \bar p_k = \frac{v_k^* P\, v_k}{N},
+# \bar p_j = \frac{v_j^* \Lambda\, v_j}{N}.
 # $$
 #
-# which is never negative and sums to $\operatorname{tr} P / N$, the mean power of a sample. The
-# centres do not use the weights, so this changes the picture but not the estimate.
+# This is a definition, and no longer the spectrum of (42) and (43), whose $P$ must commute with $A$.
+# It is never negative, and sums to $\operatorname{tr} \Lambda / N$, the mean power of a sample. The
+# centres do not use the weights, so it changes the picture but not the estimate.
 
 # %%
 averaged = realize(H, variances).line_spectrum(average_rows=True)[1]
 assert np.allclose(np.sort(averaged), np.sort(variances @ np.abs(modes) ** 2 / N))
-print(f"The averaged lines carry a power of {averaged.sum():.2f}; the signal has {n_bands}")
+print(f"The mended lines carry a power of {averaged.sum():.2f}, against this draw's {power:.2f}")
 
 # %%
-fig, axes = plt.subplots(2, 1, figsize=(7.5, 4.8), sharex=True)
+fig, axes = plt.subplots(2, 1, figsize=(7.5, 4.8), sharex=True, sharey=True)
 cycles, positive = lines / (2 * np.pi), (lines > 1e-6) & (lines < np.pi - 1e-6)
 panels = [("as_printed", library_powers, f"Fig. 7. The line spectrum (44), at rank {n}")]
-panels += [("corrected", averaged, "The same lines, with weights averaged over the rows of $H$")]
+panels += [("corrected", averaged, "The same lines, with the mended weights")]
 on_axis = ROLES["subspace"] | {"ls": "", "markersize": 7, "clip_on": False, "zorder": 3}
 for ax, (role, powers, title) in zip(axes, panels, strict=True):
     shade_bands(bands.centers / (2 * np.pi), half_width / (2 * np.pi), ax=ax, label="true bands")
     ax.vlines(cycles[positive], 0, powers[positive], color=COLORS[role])
     ax.plot(cycles[positive], powers[positive], linestyle="", label="lines", **ROLES[role])
     ax.plot(fit.centers / (2 * np.pi), np.zeros(n_bands), label="estimated centres", **on_axis)
-    ax.set(title=title, ylabel=r"power / $\sigma^2$", xlim=(0, 0.5), ylim=(0, None))
+    ax.set(title=title, ylabel=r"power / $\sigma^2$", xlim=(0, 0.5))
     ax.legend(loc="upper right")
-axes[1].set(xlabel="frequency (cycles per sample, or Hz at one sample a second)")
+axes[1].set(xlabel="frequency (cycles/sample, or Hz at one sample a second)", ylim=(0, None))
 save_figure(fig, figure_dir, "fig7_line_spectrum")
 plt.show()
 
 # %% [markdown]
 # The axis is in cycles, as in the paper, and the mirror images are not drawn. Each band has become
-# a comb. A rank that is too large adds teeth at *both* edges of a band, which is why a poor width
-# can go with a good centre.
+# a comb. A rank that is too large adds teeth at *both* edges of a band, which is why a poor
+# half-width can go with a good centre.
 #
 # The paper's own draw gave rank 20 and centres $2\pi\,[0.1503, 0.2532]$, a centre error of 0.3%. We
 # cannot repeat that draw, but we can see whether it is typical of ours.
 
 # %%
+# Keys: "center_error", "width_error", "rank", and "capped_rank" (the unguarded rule, up to N / 2).
 repeats = tenth.run(fixed_bands_trial, bands=bands, **settings)
-ranks, counts = np.unique(repeats["rank"], return_counts=True)
-print(
-    f"In {tenth.n_trials} draws:",
-    ", ".join(f"rank {r} in {c}" for r, c in zip(ranks, counts, strict=True)),
-)
+for rank, count in zip(*np.unique(repeats["rank"], return_counts=True), strict=True):
+    print(f"Rank {rank} in {count} of {tenth.n_trials} draws")
 low, middle, high = np.quantile(repeats["center_error"], [0.1, 0.5, 0.9])
 print(f"Median centre error {middle:.2%}; 80% of draws from {low:.2%} to {high:.2%}")
 
@@ -460,50 +375,49 @@ print(f"Median centre error {middle:.2%}; 80% of draws from {low:.2%} to {high:.
 #
 # ### With the exact covariance
 #
-# We take $L = \infty$ by feeding in the exact lags. To measure weak convergence we take the largest
-# gap between the two cumulative powers, as a share of the true total. Besides the printed and the
-# mended weights we try two kinder readings of the printed ones: scaled so that their total is
-# right, and taken at the asymptotic rank in place of that of rule (52).
+# We take $L = \infty$ by feeding in the exact lags. To measure weak convergence we take the **gap**:
+# the largest difference between the two cumulative powers, as a share of the true total.
 
 # %%
 sizes = np.array([50, 100, 200, 400, 800])
+# Keys: "center_error", "width_error", and the gap under each reading of the weights.
 exact = exact_convergence(sizes, bands, drawn.noise_variance)
-curves = {
-    "printed": ("as printed", ROLES["as_printed"]),
-    "rescaled": ("rescaled to the true total", ROLES["as_printed"] | {"linestyle": "--"}),
-    "asymptotic": ("at the asymptotic rank", ROLES["as_printed"] | {"linestyle": ":"}),
-    "eigenvalues": ("eigenvalues in P", ROLES["corrected"] | {"linestyle": ":"}),
-    "averaged": ("and averaged over rows", ROLES["corrected"]),
-}
-rows = {"center_error": "centre error", "width_error": "width error"}
-rows |= {key: f"gap, {label}" for key, (label, _) in curves.items()}
-print(f"{'N':32}" + "".join(f"{size:9}" for size in sizes))
-for key, label in rows.items():
-    print(f"{label:32}" + "".join(f"{value:9.2%}" for value in exact[key]))
 
 # %%
-fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 4))
-left.loglog(sizes, 100 * np.abs(exact["width_error"]), "--", label="width", **ROLES["subspace"])
-left.loglog(sizes, 100 * exact["center_error"], label="centres", **ROLES["subspace"])
+fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.2))
+look = ROLES["subspace"]
+left.loglog(sizes, 100 * np.abs(exact["width_error"]), "--", label="half-width", **look)
+left.loglog(sizes, 100 * exact["center_error"], label="centres", **look)
 left.set(ylabel="error (%)", title="The estimates")
-for key, (label, look) in curves.items():
-    right.loglog(sizes, 100 * exact[key], label=label, **look)
+right.loglog(sizes, 100 * exact["printed"], label="weights as printed", **ROLES["as_printed"])
+right.loglog(sizes, 100 * exact["averaged"], label="mended weights", **ROLES["corrected"])
 right.set(ylabel="gap in cumulative power (%)", title="The line spectrum")
 for ax in (left, right):
     ax.set(xlabel="samples $N$", xticks=sizes, xticklabels=sizes)
     ax.minorticks_off()
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)
+    ax.legend(loc="lower left")
 plt.show()
 
 # %% [markdown]
-# The rank moves in whole steps, so the curves are ragged. The width converges slowly, because the
-# cliff adds about $\log N$ eigenvalues to a rank that grows as $N$.
+# The rank moves in whole steps, so the curves are ragged. The half-width converges slowly, because
+# the cliff adds about $\log N$ eigenvalues to a rank that grows as $N$.
 #
-# **Departure from the paper.** The weights as printed need not converge. The ratio rule tends to
-# keep the eigenvectors on the cliff, and they do not leave the corner of $H P H^\top$ as $N$ grows.
-# At the asymptotic rank the gap depends on how that rank happens to round. Rescaling removes the
-# excess, but needs the answer from elsewhere. The mended weights have none of these faults. Note
-# too that weak convergence would not be enough for the centres: (46) gives a line of negligible
+# **Departure from the paper.** The weights as printed need not converge. The ratio rule keeps the
+# eigenvectors on the cliff, and they do not leave the corner of $H P H^\top$ as $N$ grows. The
+# excess is larger than in Fig. 7 for two reasons: with no sampling error to stop it the rule goes
+# further down the cliff, and $s$ is now the full plateau, not the mean of the kept eigenvalues.
+#
+# Two kinder readings of (44) help only in part. One cuts at the asymptotic rank, and then depends
+# on how that rounds. The other rescales to the true total, which it must be told.
+
+# %%
+readings = {"printed": "as printed", "asymptotic": "at the asymptotic rank", "rescaled": "rescaled"}
+print(f"{'Gap at N':23}" + "".join(f"{size:7}" for size in sizes))
+for key, label in readings.items():
+    print(f"{label:23}" + "".join(f"{gap:7.0%}" for gap in exact[key]))
+
+# %% [markdown]
+# Weak convergence would in any case not be enough for the centres: (46) gives a line of negligible
 # power the same vote as any other, so it also needs stray lines to be rare.
 #
 # ### With an estimated covariance
@@ -518,9 +432,7 @@ for name, counts in {"L = N": lengths, "L = 10": [10] * len(lengths)}.items():
         for size, count in zip(lengths, counts, strict=True)
     ]
     medians[name] = {key: np.array([np.median(run[key]) for run in runs]) for key in runs[0]}
-    for key, label in (("center_error", "centre error"), ("width_error", "width error")):
-        first, last = medians[name][key][[0, -1]]
-        print(f"{name}: as N grows, the median {label} goes from {first:.2%} to {last:.2%}")
+    print(f"{name:6}  median rank at N = {lengths}:", medians[name]["rank"].astype(int).tolist())
 
 # %%
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.2))
@@ -538,14 +450,16 @@ plt.show()
 
 # %% [markdown]
 # Ten snapshots hold ten frequencies from each band. Longer snapshots measure those ten ever better,
-# but their mean still misses the centre by about $W / \sqrt{3L}$. And once they are resolved, the
-# rank stops near $2\nu L$, so the width estimate passes through the truth and heads for zero.
+# but their mean still misses the centre by about $W / \sqrt{3L}$. And $\nu L$ sinusoids span only
+# $2\nu L$ dimensions, so the rank can never much exceed that. Even below that limit it lags ever
+# further behind $2\nu W N / \pi$, so the estimated half-width passes through the truth and heads
+# for zero.
 #
 # ## Bands that fill most of the spectrum
 #
 # Nothing in the method needs narrow bands, only some floor to cut at. Here two bands and their
-# mirror images cover 70% of the circle, so the asymptotic rank is $0.7N$. This is the case that
-# rules out the simple remedy of notebook 04, which caps the rank at $N/2$.
+# mirror images cover 70% of the circle, so the asymptotic rank is $0.7N$. Beside the guard we try
+# the simpler remedy of notebook 04, which searches only the ranks up to $N/2$.
 
 # %%
 wide_bands = Bands(np.array([0.8, 2.3]), 0.7 * np.pi / 4)
@@ -557,6 +471,9 @@ print(f"Centre error {typical['center_error']:.2%}, width error {typical['width_
 print(f"Misses: {np.mean(filled['center_error'] > 0.02):.0%}")
 
 # %% [markdown]
+# The guard finds the cliff. The capped rule cannot reach it, and does not even return $N/2$: it
+# cuts at the largest chance ripple of the plateau.
+#
 # ## Bands of unequal power
 #
 # Remark 3 expects the rank to survive unequal powers. It does, and a short argument shows why. With
@@ -577,10 +494,8 @@ index, cliff = np.arange(1, size + 1), 2 * n_bands * half_width * size / np.pi
 ax.semilogy(index, equal.clip(1e-9), linewidth=1, label="equal powers", **ROLES["data"])
 ax.semilogy(index, unequal.clip(1e-9), color=COLORS["truth"], label="last band 15 dB weaker")
 ax.axvline(cliff, color=COLORS["truth"], linestyle="--", linewidth=1, label="asymptotic rank")
-ax.set(xlim=(0, 1.4 * cliff + 8), ylim=(1e-3, 2 * equal[0]), xlabel="index $k$")
-ax.set(
-    ylabel="eigenvalue of $K$", title="A weak band adds a step, but does not move the last cliff"
-)
+ax.set(xlim=(0, 1.4 * cliff + 8), ylim=(1e-3, 2 * equal[0]), xlabel="index $j$")
+ax.set(ylabel="eigenvalue of $K$", title="A weak band adds a step; the last cliff stays put")
 ax.legend(loc="lower left")
 plt.show()
 
@@ -604,17 +519,16 @@ for drop in (0, 5, 10, 15, 20):
 #
 # ## How this differs from ESPRIT
 #
-# ESPRIT is the classical method built on shift invariance. It assumes $\nu$ *fixed* frequencies, so
-# it keeps $2\nu$ eigenvectors, solves for $A$ by least squares, and reads off $\nu$ angles. Remark
-# 6 argues that it does not apply here, because the true rank is much larger.
+# ESPRIT (estimation of signal parameters via rotational invariance techniques, due to Roy and
+# Kailath) is the classical method built on shift invariance. It assumes $\nu$ *fixed* frequencies,
+# so it keeps $2\nu$ eigenvectors, solves for $A$ by least squares, and reads off $\nu$ angles.
 #
-# **Departure from the paper.** The remark gives that rank as $4WN\nu$, which needs $W$ in cycles
-# per sample. In radians, as everywhere else, it is $2\nu W N / \pi$.
+# Remark 6 argues that it does not apply here, because the true rank is much larger. (It gives that
+# rank as $4WN\nu$, which is our $n$ only with $W$ in cycles per sample.)
 
 # %%
-in_cycles = half_width / (2 * np.pi)
-print(f"Rank: as printed {4 * half_width * N * n_bands:.1f}", end="; ")
-print(f"with W in cycles {4 * in_cycles * N * n_bands:.1f}")
+as_printed = 4 * half_width * N * n_bands
+print(f"Rank as printed {as_printed:.1f}; with W in cycles {as_printed / (2 * np.pi):.1f}")
 
 leading = H[:, : 2 * n_bands]
 angles = np.angle(np.linalg.eigvals(np.linalg.lstsq(leading[:-1], leading[1:])[0]))
@@ -635,6 +549,7 @@ print("True centres:", bands.centers.round(3))
 # %%
 windows = sorted({window for window in (5, 6, 8, 12, 20, 40, N) if window <= N})
 tuner = MonteCarlo(tenth.n_trials, seed=seed + 1, **runner)
+# Keys: the centre errors of "esprit", a column for each window, and of "subspace".
 tuning = tuner.run(esprit_trial, windows=windows, **settings)
 by_window = np.median(tuning["esprit"], axis=0)
 best = windows[np.argmin(by_window)]
@@ -651,6 +566,10 @@ ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
 ax.legend()
 plt.show()
 
+# %% [markdown]
+# The curve is level over the short windows, so which of them wins is partly chance, and matters
+# little. None can be shorter than $2\nu + 1$. Now for the fresh trials.
+
 # %%
 scored = tenth.run(esprit_trial, windows=[N, best], **settings)
 (untuned, tuned), ours = scored["esprit"].T, scored["subspace"]
@@ -659,38 +578,113 @@ print(f"On {tenth.n_trials} other trials")
 for name, errors in contest.items():
     missed = np.mean(errors > 0.02)
     print(f"{name:18} median centre error {np.median(errors):6.2%}, misses {missed:4.0%}")
-print("The subspace method beats the tuned ESPRIT:", np.median(ours) < np.median(tuned))
 
 # %% [markdown]
 # **Departure from the paper.** Remark 6 is right about a window of $N$, and too strong in general:
 # with a short window ESPRIT does estimate the centres. What it gives up is resolution, so that
-# close bands blur together, and it says nothing of the width.
+# close bands blur together, and it says nothing of the half-width.
 #
-# ## Back to the likelihood
+# Remark 7 sets aside *atomic norm* methods, which use convex optimisation to explain the data by as
+# few sinusoids as possible, because they too take the frequencies as fixed. It states no result to
+# check, and we do not run them.
 #
-# The subspace fit is the starting point that (39) lacked. On the paper's random trials we climb
-# from it, over the centres, the width, the power and the noise variance, and also from random
-# centres.
+# ## Why not maximum likelihood?
 #
-# One detail is open. The paper puts *centred* snapshots into (39), although their covariance is not
-# quite $\Sigma$ (notebook 04). We have used them as drawn, and here we try both.
+# Section V begins with the more obvious plan. The bands are uncorrelated, so their covariances add,
+# and the $N \times N$ covariance $\Sigma$ of a snapshot has the entries (37):
+#
+# $$
+# \Sigma_{t,\, t + \tau} = \sigma^2\, \frac{\sin W\tau}{W\tau} \sum_{\ell=1}^\nu \cos\theta_\ell\tau,
+# \qquad \text{plus } \sigma_w^2 \text{ at } \tau = 0 .
+# $$
+#
+# If snapshot $k$, the column $y_k$, were Gaussian with this covariance (38), the log-likelihood of
+# all the snapshots would be, up to a constant, (39):
+#
+# $$
+# l(\theta, W) = -\frac L2 \log\det\Sigma - \frac12 \sum_{k=1}^L y_k^\top \Sigma^{-1} y_k .
+# $$
 
 # %%
+Sigma = model.covariance_matrix(N, centers, half_width, 1.0, drawn.noise_variance)
+quadratic = np.sum(Y.T * np.linalg.solve(Sigma, Y.T))
+at_truth = -L / 2 * np.linalg.slogdet(Sigma).logabsdet - quadratic / 2
+assert np.isclose(at_truth, log_likelihood(Y, centers, half_width, 1.0, drawn.noise_variance))
+
+# %% [markdown]
+# Let us slide the first centre across the spectrum, with everything else held at its true value.
+
+# %%
+grid, known = np.linspace(0, np.pi, 200), (half_width, 1.0, drawn.noise_variance)
+profile = np.array([log_likelihood(Y, [moved, *centers[1:]], *known) for moved in grid])
+fig, ax = plt.subplots(figsize=(7.5, 3))
+ax.plot(grid, (profile - at_truth) / L, color=COLORS["peer"])
+shade_bands(centers, half_width, ax=ax, label="true bands")
+ax.set(xlabel=r"trial centre $\theta_1$ (rad/sample)", title="The likelihood (39)")
+ax.set(ylabel="log-likelihood per snapshot,\nless its value at the truth")
+ax.legend()
+plt.show()
+
+# %% [markdown]
+# A trial band gains only where it overlaps power that is not yet explained. Everywhere else the
+# curve is flat, with no slope towards the answer. That is the paper's reason to avoid (39): a local
+# search must start within about a band's width of every centre.
+#
+# ### Climbing from the subspace fit
+#
+# But now we have such a start. On the paper's random trials we climb from it, over the centres, the
+# half-width, the power and the noise variance. We also climb from random centres, and on centred
+# snapshots, which the paper puts into (39) although their covariance is not quite $\Sigma$.
+
+# %%
+# Each key is a row of the table, and holds (centre error, width error) for each trial.
 climbs = few.run(likelihood_trial, **settings)
 names = {"subspace": "subspace method", "climbed": "(39), from there"}
 names["centred"] = "(39), centred snapshots"
-print(f"On {few.n_trials} trials")
-print(f"{'':26}{'misses':>7}{'median centre error':>21}{'median width error':>20}")
+print(f"{f'On {few.n_trials} trials':26} misses  median centre error  median width error")
 for key, name in names.items():
     center, wide = np.median(climbs[key], axis=0)
     print(f"{name:26}{np.mean(climbs[key][:, 0] > 0.02):7.0%}{center:21.2%}{wide:+20.1%}")
-print("From random centres, most climbs miss:", np.mean(climbs["blind"][:, 0] > 0.02) > 0.5)
+print(f"{'(39), from random centres':26}{np.mean(climbs['blind'][:, 0] > 0.02):7.0%}")
 
 # %% [markdown]
-# The last line tests the paper's reason for avoiding the likelihood, and the table shows what a
-# good start makes of it. The likelihood models the slope of the cliff, so it does not share the
-# ratio rule's overestimate of the width. [Notebook 10](10_comparison.ipynb) compares all the
-# methods.
+# The start decides whether the climb succeeds. And since the likelihood models the slope of the
+# cliff, it does not share the ratio rule's overestimate of the half-width.
+#
+# ### It is a quasi-likelihood
+#
+# **Departure from the paper.** Gaussian noise does not make the snapshots Gaussian. As
+# [notebook 01](01_signal_model.ipynb) showed, each holds *one* frequency from a band, whereas a
+# Gaussian vector with the same covariance holds a little of all of them. So (39) is a
+# **quasi-likelihood**: the likelihood of a convenient law with the right covariance.
+#
+# Its expected value is greatest at the true $\Sigma$, so its maximiser still homes in on the truth.
+# But it has no claim to be efficient, and its curvature gives no valid error bars.
+# [Notebook 09](09_exact_empirical_bayes.ipynb) works with the snapshots' own law, a mixture over
+# frequency, and [notebook 10](10_comparison.ipynb) compares all the methods.
+#
+# ### The moment equation has no solution
+#
+# Among *all* covariance matrices, (39) is greatest at $\Sigma = \frac1L \sum_k y_k y_k^\top$. The
+# paper concludes that we should solve $\Sigma = T$ (40), where $T$ is the Toeplitz estimate (28) of
+# step 1.
+#
+# **Departure from the paper.** That is $N$ equations in $\nu + 3$ unknowns. Its left side is
+# positive definite, and notebook 04 showed that $T$ never is, so there is no solution. A maximum of
+# (39) asks for less: one zero derivative for each unknown. We climb to it from the true bands, and
+# see how far it is from satisfying (40).
+
+# %%
+peak = maximize_likelihood(Y, centers, half_width)
+fitted = model.covariance_matrix(N, peak.centers, peak.half_width, peak.power, peak.noise_variance)
+T = toeplitz(lags)
+assert np.linalg.eigvalsh(T)[0] < 0 < np.linalg.eigvalsh(fitted)[0]
+mismatch = np.linalg.norm(fitted - T) / np.linalg.norm(T)
+print(f"At the maximum, the two sides of (40) differ by {mismatch:.0%}")
+
+# %% [markdown]
+# So (40) is best read as a motto, that of the method of moments: find a model whose covariance is
+# *near* the estimate. The subspace method does that with linear algebra.
 
 # %%
 summary = {"fig7_center_error": middle, "filled_center_error": typical["center_error"]}
@@ -708,7 +702,7 @@ save_summary(results_dir, "05_subspace", summary)
 #
 # Ranks down to the foot of the cliff add lines at both edges of each band, and do little harm. Rank
 # 4 sees only the strongest parts of the bands. Rank 60 adds many lines of noise all round the
-# circle, and each has a full vote in (46).
+# circle, and each has a full vote in (46). The centre errors are 3.4%, 0.48%, 0.16%, 0.27% and 39%.
 #
 # ```python
 # panel = model.simulate([0.9, 1.6], 0.1, rng=0).snapshots
@@ -722,13 +716,13 @@ save_summary(results_dir, "05_subspace", summary)
 # </details>
 #
 # **2. The wrong number of bands.** Ask for one band, then three, when there are two. Predict the
-# centres and the width each time.
+# centres and the half-width each time.
 #
 # <details><summary>Solution</summary>
 #
-# The angles do not depend on $\nu$; only their grouping does. One cluster lands between the bands,
-# where there is no signal, with twice the width. Three clusters split one band, with two thirds of
-# the width. Look at the lines before you trust the centres.
+# The angles do not depend on $\nu$; only their grouping does. One cluster lands at 1.25, where there
+# is no signal, with twice the half-width. Three clusters split the upper band, into 1.55 and 1.68,
+# with two thirds of the half-width. Look at the lines before you trust the centres.
 #
 # ```python
 # panel = model.simulate([0.9, 1.6], 0.1, rng=0).snapshots
@@ -745,9 +739,9 @@ save_summary(results_dir, "05_subspace", summary)
 #
 # <details><summary>Solution</summary>
 #
-# Just inside. The shift does not quite preserve the space, and least squares shrinks what it cannot
-# predict, so the lines become damped oscillations. The constraint restores what we know, that a
-# stationary signal neither grows nor decays.
+# Just inside: the moduli are 0.9993 to 0.9996. The shift does not quite preserve the space, and
+# least squares shrinks what it cannot predict, so the lines become damped oscillations. The
+# constraint restores what we know, that a stationary signal neither grows nor decays.
 #
 # ```python
 # basis = fit_lags(model.modulated_sinc_kernel(np.arange(100), [0.9, 1.6], 0.1), 2, rank=12).basis
@@ -763,9 +757,9 @@ save_summary(results_dir, "05_subspace", summary)
 #
 # <details><summary>Solution</summary>
 #
-# The angles are right, but step 6 is not. The wide band has many lines and the narrow one very few,
-# so k-means gains more by halving the wide band than by giving the narrow one a cluster. The
-# paper's shared width matters to the clustering as well as to (34).
+# No: it reports 0.80 and 1.36. The angles are right, but step 6 is not. The wide band has many lines
+# and the narrow one only three, so k-means gains more by halving the wide band than by giving the
+# narrow one a cluster. The paper's shared half-width matters to the clustering as well as to (34).
 #
 # ```python
 # exact_lags = model.modulated_sinc_kernel(np.arange(200), [1.0, 1.7], [0.5, 0.02])
@@ -779,14 +773,14 @@ save_summary(results_dir, "05_subspace", summary)
 # %% [markdown]
 # ## What we learned
 #
-# - The Gaussian likelihood (39) is a quasi-likelihood. It is flat away from the bands, so it can
-#   refine an estimate but needs one to start from.
 # - Over $N$ samples a band acts nearly like a comb of fixed sinusoids. Shifting the eigenvectors by
 #   one sample reveals their frequencies, and the mean of each comb is a centre.
 # - The weights (44) need mending before they can be read as powers. The centres do not use them.
 # - Consistency needs more snapshots as well as longer ones.
-# - Wide bands do no harm, but a weak band can fall below the rank rule's cut.
+# - Wide bands still work, but a weak band can fall below the rank rule's cut.
 # - ESPRIT fails with a long window, and is a fair rival with a short one.
+# - The Gaussian likelihood (39) is a quasi-likelihood. It is flat away from the bands, so it can
+#   refine an estimate but needs one to start from.
 #
 # Next, [notebook 06](06_map.ipynb) uses the estimated bands as a prior for each snapshot's
 # frequency.

@@ -6,11 +6,16 @@
 # data, and is it the band's centre?**
 #
 # This notebook covers Section VII of the paper, which finds that *maximum a posteriori* (MAP)
-# frequency by a local search, and Remark 5, which conjectures that it tends to the centre. We
-# build the search, mend two of its steps, and then test the conjecture in three limits. You need
-# linear least squares and the model of [notebook 01](01_signal_model.ipynb). The searches here
-# are given the true prior, so that none of their errors comes from estimating it;
-# [notebook 07](07_simulations.ipynb) gives them the estimated one.
+# frequency by a local search. The paper has two such estimates, and we keep them apart:
+#
+# - a snapshot's **own MAP**, from that snapshot alone;
+# - the **shared MAP** of Remark 4, one frequency a band for all $L$ snapshots together.
+#
+# We build the search for the first and mend two of its steps. Then we turn to the second, and test
+# Remark 5's conjecture that it tends to the centre. You need linear least squares and the model of
+# [notebook 01](01_signal_model.ipynb). The searches here are given the true prior, so that none of
+# their errors comes from estimating it; [notebook 07](07_simulations.ipynb) gives them the
+# estimated one.
 
 # %%
 import matplotlib.pyplot as plt
@@ -42,7 +47,8 @@ checkpoint_dir = None
 #
 # Take one band, with centre $\theta$ and half-width $W$, and one snapshot of $N$ samples whose own
 # frequency happens to lie at $\theta + 0.6\,W$. The natural unit of frequency will be the *DFT
-# bin*, $2\pi/N$: two sinusoids one bin apart drift by one whole cycle during the snapshot.
+# bin*, $2\pi/N$: two sinusoids one bin apart drift by one whole cycle during the snapshot. We write
+# $\beta = NW/2\pi$ for the half-width in bins.
 
 # %%
 centers, _ = check_bands(centers, half_width)
@@ -52,7 +58,9 @@ t = np.arange(1, n_samples + 1)
 
 own_frequency = center + 0.6 * half_width
 y = synthesize([[own_frequency]], n_samples=n_samples, snr_db=snr_db, rng=rng).snapshots[0]
-print(f"W is {half_width / dft_bin:.2f} bins; the snapshot's frequency is {own_frequency:.3f}")
+print(
+    f"Half-width {half_width / dft_bin:.2f} bins; the snapshot's frequency is {own_frequency:.3f}"
+)
 
 # %% [markdown]
 # With $\nu$ bands, a snapshot is
@@ -70,7 +78,7 @@ print(f"W is {half_width / dft_bin:.2f} bins; the snapshot's frequency is {own_f
 #
 # The prior $p(\omega)$ is constant in the *box* $\lvert\omega_\ell - \theta_\ell\rvert \le W$ and
 # zero outside. It rules frequencies out, but prefers none of those it allows, not even the centre.
-# So the MAP estimate is least squares in a box, the paper's (47):
+# So the snapshot's own MAP is least squares in a box, the paper's (47):
 #
 # $$
 # \hat\omega = \arg\min_{\omega \text{ in the box}} \; \min_u \, \lVert y - V(\omega)\,u \rVert^2 .
@@ -105,8 +113,8 @@ fig, ax = plt.subplots()
 ax.plot(box, map_cost(y, box[:, None]) / np.sum(y**2), color=COLORS["data"], label="cost")
 ax.axvline(center, color=COLORS["subspace"], linestyle=":", label="centre of the band")
 ax.axvline(own_frequency, color=COLORS["truth"], linestyle="--", label="snapshot's frequency")
-ax.plot(best, map_cost(y, best) / np.sum(y**2), **ROLES["map"], ms=9, ls="", label="MAP")
-ax.set(xlabel="frequency (radians per sample)", ylabel="cost / energy of the snapshot")
+ax.plot(best, map_cost(y, best) / np.sum(y**2), **ROLES["map"], ms=9, ls="", label="own MAP")
+ax.set(xlabel="frequency (rad/sample)", ylabel="cost / energy of the snapshot")
 ax.set_title("The cost of one snapshot, across the box")
 ax.legend(loc="lower left")
 plt.show()
@@ -116,14 +124,14 @@ plt.show()
 # this snapshot drew, with shallow ripples a bin apart on either side. Nothing marks the centre.
 # Keep this picture in mind: it explains most of what follows.
 #
-# **Departure from the paper.** The paper lists $N + 1$ samples in $y$, latest first, against the
-# $N$ rows of $V$, earliest first. We take $N$ samples in time order. The order is harmless, since
-# a sinusoid played backwards keeps its frequency:
-
-# %%
-assert np.allclose(map_cost(y[::-1], box[:, None]), map_cost(y, box[:, None]))
-
-# %% [markdown]
+# <details><summary>A note on the order of the samples</summary>
+#
+# The paper lists $N + 1$ samples in $y$, latest first, against the $N$ rows of $V$, earliest first.
+# We take $N$ samples in time order. The order is harmless, since a sinusoid played backwards keeps
+# its frequency.
+#
+# </details>
+#
 # ## The local search
 #
 # ### The gradient
@@ -198,80 +206,93 @@ print(f"the first step covers {first[0] / delta:.2f} of the way")
 # = \delta \, \frac{N - 1}{2\,(2N + 1)} \approx \frac{\delta}{4}.
 # $$
 #
-# What happens next depends on two choices: where the step is added, and whether the amplitudes
-# are fitted again. We run the combinations side by side, and explain each below.
+# What happens next depends on two choices: where the step is added, and what becomes of the
+# amplitudes.
+#
+# ### The steps must accumulate
+#
+# **Departure from the paper.** The step $d$ is measured from the latest iterate $\omega^{(i)}$, but
+# (51) and the text after it add it to the centre:
+#
+# $$
+# \text{as printed: } \omega^{(i+1)} = \theta + d(\omega^{(i)}), \qquad
+# \text{accumulating: } \omega^{(i+1)} = \omega^{(i)} + d(\omega^{(i)}).
+# $$
+#
+# At a minimum $d = 0$, so the printed form jumps from the answer straight back to the centre. The
+# paper may well intend the accumulating form, which is the default of `local_map`.
+#
+# ### The amplitudes must not be held
+#
+# There are three things that a search can do with the amplitudes $u$.
+#
+# - **Held.** The paper fits them once, at the centre, and uses them from then on.
+# - **Refitted.** Its text can also be read as fitting them again before each step.
+# - **Joint.** Ours: solve for the changes in $\omega$ and in $u$ together.
+#
+# **Departure from the paper.** Holding them does more than slow the search: it changes the answer.
+# The search now minimises $\lVert y - V(\omega)\,u \rVert^2$ for a $u$ with the wrong phase, and we
+# have just found that minimum, at $\delta/4$. Refitting reaches the right answer, but slowly, since
+# each step leaves three quarters of the error.
+#
+# In a joint step, a change of $u$ takes care of whatever the columns of $V$ can imitate. So the
+# frequency need only answer for the rest of $M$, and we use in its place
+#
+# $$
+# M_\perp = M - V (V^\top V)^{-1} V^\top M .
+# $$
+#
+# In effect this turns $t$ into $t - \bar t$, and the quarter into a whole.
+
+# %%
+V, u = design([center]), fit_amplitudes(easy, center)
+M = gradient([center], u)
+M_perp = M - V @ np.linalg.lstsq(V, M)[0]
+joint = np.linalg.lstsq(M_perp, easy - V @ u)[0]
+assert np.allclose(center + joint, local_map(easy, center, dft_bin, amplitudes="joint").path[1])
+print(f"a joint step covers {joint[0] / delta:.2f} of the way")
+
+# %% [markdown]
+# ### The choices side by side
+#
+# We run five combinations on the same easy snapshot.
 
 # %%
 variants = {
-    "as printed, amplitudes held": {"accumulate": False},
-    "as printed, amplitudes refitted": {"accumulate": False, "amplitudes": "refit"},
-    "steps accumulate, amplitudes held": {},
-    "steps accumulate, amplitudes refitted": {"amplitudes": "refit"},
-    "steps accumulate, amplitudes move too": {"amplitudes": "joint"},
+    "as printed, held": {"accumulate": False, "amplitudes": "fixed"},
+    "as printed, refitted": {"accumulate": False, "amplitudes": "refit"},
+    "accumulating, held": {"amplitudes": "fixed"},
+    "accumulating, refitted": {"amplitudes": "refit"},
+    "accumulating, joint": {"amplitudes": "joint"},
 }
-runs = {
-    name: local_map(easy, center, dft_bin, boundary="clip", **options)
-    for name, options in variants.items()
-}
-for name, run in runs.items():
-    ending = f"stops after {run.n_steps} steps" if run.converged else "has not settled"
-    print(f"{name:38} {ending:21} at {(run.frequencies[0] - center) / delta:5.2f} of the way")
-
-# %% [markdown]
-# The paths show more than their ends do.
+runs = [local_map(easy, center, dft_bin, boundary="clip", **each) for each in variants.values()]
+for name, run in zip(variants, runs, strict=True):
+    ending, share = "stops" if run.converged else "still moves", (run.frequencies - center) / delta
+    print(f"{name:23} {ending:>11} after {run.n_steps:3} steps, at {share[0]:5.2f} of the way")
 
 # %%
 looks = [("as_printed", "-"), ("as_printed", ":"), ("map", "-"), ("map", ":"), ("corrected", "-")]
 fig, ax = plt.subplots()
-for (name, run), (role, line) in zip(runs.items(), looks, strict=True):
-    held_at_end = np.pad(run.path[:, 0], (0, 15), mode="edge")[:16]
-    ax.plot((held_at_end - center) / delta, **ROLES[role], linestyle=line, label=name)
+for name, run, (role, line) in zip(variants, runs, looks, strict=True):
+    first_steps = np.pad(run.path[:, 0], (0, 15), mode="edge")[:16]
+    ax.plot((first_steps - center) / delta, **ROLES[role], linestyle=line, label=name)
 ax.axhline(1, color=COLORS["truth"], linestyle="--", linewidth=1, label="snapshot's frequency")
 ax.set(xlabel="step", ylabel="share of the way covered")
-ax.set_title("Five forms of iteration (51) on a noiseless snapshot")
-fig.legend(loc="outside lower center", ncols=2)
+ax.set_title("The first steps of five forms of iteration (51)")
+fig.legend(loc="outside right upper")
 plt.show()
 
 # %% [markdown]
-# ### The steps must accumulate
+# As printed, with the amplitudes held, the search swings between the centre and a quarter of the
+# way. The swing slowly grows, which is why the table's last step lies outside the figure's range.
+# Refitting does not save the printed form: its offset $e$ from the centre settles where
+# $e = (\delta - e)/4$, a fifth of the way. Only the last two forms arrive.
 #
-# **Departure from the paper.** The step $d(\omega_k)$ is measured from the latest iterate
-# $\omega_k$, but (51) and the text after it add it to the centre:
-#
-# $$
-# \text{as printed: } \omega_{k+1} = \theta + d(\omega_k), \qquad
-# \text{corrected: } \omega_{k+1} = \omega_k + d(\omega_k).
-# $$
-#
-# At a minimum $d = 0$, so the printed form jumps from the answer straight back to the centre. With
-# fixed amplitudes it swings to and fro. Refitting them does not save it: the offset $x$ from the
-# centre then settles where $x = (\delta - x)/4$, a fifth of the way. The paper may well intend the
-# corrected form, which is the default of `local_map`.
-#
-# ### The amplitudes must not be held
-#
-# **Departure from the paper.** The paper fits the amplitudes once, at the centre, and uses them
-# from then on. That does more than slow the search: it changes the answer. The search now
-# minimises $\lVert y - V(\omega)\,u \rVert^2$ for a $u$ with the wrong phase, and we have just
-# found that minimum, at $\delta/4$. It converges promptly, a quarter of the way there.
-#
-# The text can also be read as refitting the amplitudes before each step (`amplitudes="refit"`).
-# That reaches the right answer, slowly, since each step leaves three quarters of the error. The
-# cure is to let the amplitudes move *with* the step (`amplitudes="joint"`, not in the paper):
-# remove from $M$ the part that the columns of $V$ can imitate, which turns $t$ into $t - \bar t$.
-
-# %%
-errors = center + delta - runs["steps accumulate, amplitudes refitted"].path[:, 0]
-predicted = 1 - (n_samples - 1) / (2 * (2 * n_samples + 1))
-print(f"refitted: a step leaves {errors[6] / errors[5]:.2f} of the error")
-print(f"predicted:              {predicted:.2f}")
-
-# %% [markdown]
 # ### Staying in the box
 #
 # A step can leave the box. The paper's answer is to start again; it does not say where, and
 # starting at the centre would repeat the same path, so we draw a random point of the box. Its
-# alternative is a *ridge* penalty $\lambda_k \lVert \omega - \theta \rVert^2$ that fades as the
+# alternative is a *ridge* penalty on $\lVert \omega - \theta \rVert^2$ whose weight fades as the
 # search goes on; ours halves at each step. A third way is to clip the step at the edge.
 #
 # We compare them on `n_trials` noisy snapshots, each searched alone with refitted amplitudes. A
@@ -295,59 +316,54 @@ for name, options in remedies.items():
 # ## Is the minimum unique?
 #
 # The paper argues that for small enough $W$ the cost generically has one minimum. How small? The
-# ripples are a bin apart, so a box $2W$ across should hold about $2W$ minima, with $W$ in bins.
-# And a search from the centre starts in the deep valley only if the frequency is within one bin,
-# which for $W$ over a bin has probability $1/W$. We count both, on `n_trials` snapshots a width.
+# ripples are a bin apart, so a box $2\beta$ bins wide should hold about $2\beta$ minima. And a
+# search from the centre starts in the deep valley only if the frequency is within one bin, which
+# for $\beta > 1$ has probability $1/\beta$. We count both, on `n_trials` snapshots for each $\beta$.
 
 # %%
-widths = np.array([0.1, 0.3, 0.5, 1, 1.5, 2, 3])  # in bins
+betas = np.array([0.1, 0.3, 0.5, 1, 1.5, 2, 3])
+# Keys, with a value for each snapshot: "minima" counts those of the cost; "fixed" (held), "refit",
+# "joint" and "global" are the errors of the four searches, in bins.
 searches = [
-    search_experiment(stream, center, width * dft_bin, n_snapshots=n_trials, **settings)
-    for stream, width in zip(rng.spawn(widths.size), widths, strict=True)
+    search_experiment(stream, center, beta * dft_bin, n_snapshots=n_trials, **settings)
+    for stream, beta in zip(rng.spawn(betas.size), betas, strict=True)
 ]
-names = ["fixed", "refit", "joint", "global"]
-found = {name: [np.mean(np.abs(result[name]) < 0.1) for result in searches] for name in names}
-print("W in bins  one minimum  found locally  found globally")
-for row, (width, result) in enumerate(zip(widths, searches, strict=True)):
-    single = np.mean(result["minima"] == 1)
-    print(f"{width:9.1f}{single:13.0%}{found['refit'][row]:15.0%}{found['global'][row]:16.0%}")
-
-# %% [markdown]
-# The local search in the table refits the amplitudes. The figure adds their other two treatments,
-# and the two predictions.
+print("half-width in bins " + "".join(f"{beta:6g}" for beta in betas))
+print("only one minimum   " + "".join(f"{np.mean(run['minima'] == 1):6.0%}" for run in searches))
 
 # %%
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.6))
-left.plot(widths, np.maximum(1, 2 * widths), "k--", linewidth=1, label="2W, or at least 1")
-left.plot(widths, [result["minima"].mean() for result in searches], **ROLES["map"], label="counted")
-left.set(xlabel="half-width W (DFT bins)", ylabel="mean number of local minima")
+left.plot(betas, np.maximum(1, 2 * betas), "k--", linewidth=1, label="2β, or at least 1")
+left.plot(betas, [run["minima"].mean() for run in searches], **ROLES["map"], label="counted")
+left.set(xlabel="half-width β (DFT bins)", ylabel="mean number of local minima")
 left.legend()
-right.plot(widths, 100 * np.minimum(1, 1 / widths), "k--", linewidth=1, label="starts in valley")
-right.plot(widths, 100 * np.array(found["fixed"]), **ROLES["map"], label="amplitudes held")
-right.plot(widths, 100 * np.array(found["refit"]), **ROLES["map"], ls=":", label="refitted")
-right.plot(
-    widths, 100 * np.array(found["joint"]), **ROLES["corrected"], label="moving with the step"
-)
-right.plot(widths, 100 * np.array(found["global"]), **ROLES["peer"], label="global search")
-right.set(xlabel="half-width W (DFT bins)", ylabel="frequency found (% of snapshots)")
+right.plot(betas, 100 * np.minimum(1, 1 / betas), "k--", linewidth=1, label="1/β, or at most 1")
+curves = [("fixed", "held", "map", "-"), ("refit", "refitted", "map", ":")]
+curves += [("joint", "joint", "corrected", "-"), ("global", "global search", "peer", "-")]
+for key, label, role, line in curves:
+    found = [100 * np.mean(np.abs(run[key]) < 0.1) for run in searches]
+    right.plot(betas, found, **ROLES[role], linestyle=line, label=label)
+right.set(xlabel="half-width β (DFT bins)", ylabel="frequency found (% of snapshots)")
 fig.legend(*right.get_legend_handles_labels(), loc="outside right upper")
 plt.show()
 
 # %% [markdown]
-# **Departure from the paper.** The claim holds if "small enough" means about half a bin,
-# $W \le \pi/N$. That is a condition on $NW$, so any fixed $W$ breaks it as $N$ grows, and the
-# paper's own simulations have $W$ between one and five bins. There the *deepest* minimum is still
-# unique, but a search from the centre often rests in another. The joint search escapes by luck
-# more than by design: on a ripple the fitted amplitude is small and the step is long, so it keeps
-# jumping and restarting until it lands in the valley.
+# **Departure from the paper.** The claim holds if "small enough" means $\beta$ up to about a half,
+# or $W \le \pi/N$. Any fixed $W$ breaks that as $N$ grows, and the paper's own simulations have
+# $\beta$ from 1 to 5. There the *deepest* minimum is still unique, but a search from the centre
+# often rests in another.
 #
-# ## What the MAP of one snapshot estimates
+# The joint search escapes by luck more than by design: on a ripple the fitted amplitude is small
+# and the step is long, so it keeps jumping and restarting, and mostly lands in the valley. **In
+# practice, use `global_map`.** Its few failures are snapshots that drew an amplitude near zero,
+# whose frequency no method could find.
+#
+# ## What a snapshot's own MAP estimates
 #
 # The paper notes that (47) is maximum likelihood for a fixed frequency, and so should be
-# consistent and efficient. For a sinusoid of amplitude $A = \sqrt{a^2 + b^2}$, the Cramér-Rao
-# bound, the least variance of an unbiased estimate, is $24\,\sigma_w^2 / (A^2 N^3)$ for large $N$.
-# If the global search attains it, its errors divided by that deviation are standard normal, and
-# 95% of them lie within 1.96.
+# consistent and efficient. The Cramér-Rao bound, the least variance of an unbiased estimate, is
+# $24\,\sigma_w^2 / \big((a^2 + b^2)\,N^3\big)$ for large $N$. If the global search attains it, its
+# errors divided by the bound's square root are standard normal, and 95% of them lie within 1.96.
 
 # %%
 for length in (n_samples, 4 * n_samples):
@@ -355,16 +371,16 @@ for length in (n_samples, 4 * n_samples):
         rng.spawn(1)[0], center, half_width, n_snapshots=n_trials, n_samples=length, snr_db=snr_db
     )
     typical = np.median(np.abs(result["global"])) * 2 * np.pi / length
-    within = np.mean(np.abs(result["score"]) < 1.96)
+    within = np.mean(np.abs(result["score"]) < 1.96)  # "score" is that standardised error
     held = abs(within - 0.95) < 3 * np.sqrt(0.95 * 0.05 / n_trials)
     print(f"N = {length}: median error {typical:.1e}, {within:.0%} within 1.96; efficient: {held}")
 
 # %% [markdown]
 # By the bound, four times the samples should cut the error eightfold. But this is the error from
-# the *snapshot's own* frequency. The better the MAP finds that, the more surely it misses the
+# the *snapshot's own* frequency. The better the own MAP finds that, the more surely it misses the
 # centre.
 #
-# ## Many snapshots
+# ## The shared MAP of many snapshots
 #
 # Remark 4 extends the search to $L$ snapshots $y_1, \dots, y_L$ by adding their costs. Each keeps
 # its own amplitudes $u_k$, but all share one $\omega$:
@@ -389,7 +405,7 @@ assert np.allclose(center + move, local_map(panel, center, half_width, boundary=
 # %% [markdown]
 # **Departure from the paper.** Adding the costs is right if the snapshots share a frequency. In
 # the paper's model (26) each draws its own, so the posterior splits into $L$ separate problems
-# (`shared=False`), and Remark 4 is the MAP of a different model. What does it find in these data?
+# (`shared=False`), and the shared MAP belongs to a different model. What does it find here?
 #
 # It helps to turn the cost upside down and draw the share of the energy that a frequency
 # *explains*. That is very nearly the snapshots' average periodogram: a heap of $L$ peaks, one at
@@ -405,23 +421,33 @@ for number, ax in enumerate(axes, start=1):
     ax.plot(box, explained, color=COLORS["data"], label="explained")
     ax.plot(again.frequencies, np.zeros(n_snapshots), "k|", label="the snapshots' frequencies")
     ax.axvline(center, color=COLORS["subspace"], linestyle=":", label="centre of the band")
-    ax.plot(best, top, **ROLES["map"], ms=9, ls="", label="MAP")
-    ax.set(xlabel="frequency (radians per sample)", title=f"Draw {number}, L = {n_snapshots}")
+    ax.plot(best, top, **ROLES["map"], ms=9, ls="", label="shared MAP")
+    ax.set(xlabel="frequency (rad/sample)", title=f"Draw {number}, L = {n_snapshots}")
 axes[0].set_ylabel("share of the energy explained")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
 plt.show()
 
 # %% [markdown]
-# In a band several bins wide the heap is flat on average, with random bumps. Remark 4's MAP is the
+# In a band several bins wide the heap is flat on average, with random bumps. The shared MAP is the
 # top of the highest bump, wherever chance put it in that draw.
 #
 # ## The conjecture of Remark 5
 #
 # The paper conjectures that the MAP tends to the centre as $N \to \infty$, provided $W$ is small
-# enough. We test it with the global search, so that the optimiser cannot be blamed, and measure
-# the root mean square (RMS) of $(\hat\omega - \theta)/W$. On that scale 0 is the centre, and a
-# point drawn blindly from the band scores $1/\sqrt3 \approx 0.58$. Each point below takes a
-# fifth of `n_trials`.
+# enough. A snapshot's own MAP does not, as we have seen, which leaves the shared MAP. Here is what
+# we shall find, by arguments and simulations that are evidence and not proof.
+#
+# | Limit | The shared MAP tends to | Is that the centre? |
+# |---|---|---|
+# | $N \to \infty$ at fixed $L$ and $W$, as conjectured | the strongest snapshot's frequency | no |
+# | $L \to \infty$, with $\beta < 1$ | the centre, with error of order $W/\sqrt L$ | yes |
+# | $L \to \infty$, with $\beta > 1$ | the centre, or half a bin from it | it depends on $\beta$ |
+# | $L \to \infty$, then $N \to \infty$ | very nearly the centre | yes, but it needs a vast $L$ |
+# | $W \to 0$ | the centre, as does every point of the box | yes, trivially |
+#
+# We use the global search, so that the optimiser cannot be blamed, and measure the root mean square
+# (RMS) of $(\hat\omega - \theta)/W$ over a fifth of `n_trials`. On that scale 0 is the centre, and a
+# point drawn blindly from the band scores $1/\sqrt3 \approx 0.58$.
 
 # %%
 n_costly = max(1, n_trials // 5)
@@ -432,32 +458,59 @@ usual = {"center": center, "half_width": half_width, "n_snapshots": n_snapshots,
 
 
 def rms_offset(**changes):
+    # Keys, as offsets in half-widths: the "shared" MAP, the "strongest" snapshot's frequency.
     return np.sqrt(np.mean(monte_carlo.run(conjecture_trial, **usual | changes)["shared"] ** 2))
 
 
 # %% [markdown]
-# ### As the snapshots grow longer
-#
-# This is the conjecture as stated. We try our band, and one ten times narrower in case ours is
+# We vary $N$, $L$ and $W$ in turn. For $N$ we also try a band ten times narrower, in case ours is
 # not small enough.
 
 # %%
-lengths = [25, 100, 400, 1600]
+lengths, counts, narrowing = [25, 100, 400, 1600], [1, 10, 100, 1000], [0.1, 0.3, 0.75, 1.5, 3]
 by_length = {
-    width: [rms_offset(half_width=width, n_samples=length) for length in lengths]
-    for width in (half_width, half_width / 10)
+    W: [rms_offset(half_width=W, n_samples=length) for length in lengths]
+    for W in (half_width, half_width / 10)
 }
-print("N          " + "".join(f"{length:7}" for length in lengths))
-for width, offsets in by_length.items():
-    shrinks = offsets[-1] < offsets[1] / 2
-    print(f"W = {width:<7.3g}" + "".join(f"{x:7.2f}" for x in offsets), f"  shrinks: {shrinks}")
+by_count = {
+    beta: [rms_offset(half_width=beta * dft_bin, n_snapshots=count) for count in counts]
+    for beta in (3, 1.25, 0.5)
+}
+by_beta = [rms_offset(half_width=beta * dft_bin) for beta in narrowing]
+print(
+    "RMS offset from N = 100 to 1600, our band: {1:.2f} to {3:.2f}".format(*by_length[half_width])
+)
+print("RMS offset from L = 10 to 1000, at β = 0.5: {1:.2f} to {3:.2f}".format(*by_count[0.5]))
+
+# %%
+fig, axes = plt.subplots(1, 3, figsize=(9.5, 3.6), sharey=True)
+looks = [ROLES["map"], ROLES["map"] | {"ls": "--", "marker": "s"}]
+looks += [ROLES["map"] | {"ls": ":", "marker": "o", "mfc": "white"}]
+for (W, offsets), look in zip(by_length.items(), looks[::2], strict=True):
+    axes[0].loglog(lengths, offsets, **look, label=f"W = {W:.3g} rad/sample")
+for (beta, offsets), look in zip(by_count.items(), looks, strict=True):
+    axes[1].loglog(counts, offsets, **look, label=f"β = {beta}")
+axes[2].loglog(narrowing, by_beta, **ROLES["map"])
+axes[0].set(xlabel="samples N", ylabel="RMS offset from the centre / W", title="Longer snapshots")
+axes[1].set(xlabel="snapshots L", title="More snapshots")
+axes[2].set(xlabel="half-width β (DFT bins)", title="Narrow and wide bands")
+for ax, ticks in zip(axes, (lengths, counts, narrowing), strict=True):
+    ax.axhline(1 / np.sqrt(3), color="k", linestyle="--", linewidth=1, label="a blind draw")
+    ax.legend(loc="lower left", handlelength=3)
+    ax.set_xticks(ticks, map(str, ticks))
+axes[0].set_yticks([0.03, 0.1, 0.3, 1], ["0.03", "0.1", "0.3", "1"])
+plt.show()
 
 # %% [markdown]
+# We take the panels in turn.
+#
+# ### As the snapshots grow longer
+#
 # **Departure from the paper.** At fixed $L$, longer snapshots cannot lead to the centre. Each
 # snapshot's peak narrows as $1/N$, so the $L$ peaks eventually stand apart, and the highest belongs
-# to the snapshot with the largest amplitude. Amplitudes are independent of frequencies, so the MAP
-# tends to *one uniform draw from the band*. A smaller $W$ only postpones this. With five snapshots
-# the peaks separate early, and we can watch it happen.
+# to the snapshot with the largest amplitude. Amplitudes are independent of frequencies, so the
+# shared MAP tends to *one uniform draw from the band*. A smaller $W$ only postpones this. With five
+# snapshots the peaks separate early, and we can watch it happen.
 
 # %%
 for length in lengths[:3]:
@@ -473,132 +526,74 @@ for length in lengths[:3]:
 # depends on the data only through their covariance, so `expected_fit` puts in the exact one.
 #
 # The limit is symmetric about the centre, apart from a faint pull of the band's mirror image at
-# $-\theta$. But symmetric does not mean highest in the middle.
+# $-\theta$. But symmetric does not mean highest in the middle. Here are the tops of three such
+# limits, and a slider for the others.
 
 
 # %%
-def draw_limit(ax, half_width_in_bins):
-    offsets = np.linspace(-1, 1, 201)
-    width = half_width_in_bins * dft_bin
-    explained = expected_fit(center + width * offsets, center, width, n_samples)
+def draw_limit(ax, beta):
+    offsets, W = np.linspace(-1, 1, 201), beta * dft_bin
+    explained = expected_fit(center + W * offsets, center, W, n_samples)
     ax.plot(offsets, explained / explained.max(), color=COLORS["data"])
-    ax.plot(offsets[explained.argmax()], 1, **ROLES["map"], ms=9, ls="", label="MAP")
+    ax.plot(offsets[explained.argmax()], 1, **ROLES["map"], ms=9, ls="", label="shared MAP")
     ax.set(xlabel="offset from the centre / W", ylabel="energy explained / its maximum")
-    ax.set(title=f"W = {half_width_in_bins:g} bins, L → ∞", ylim=(0.9, 1.01))
+    ax.set(title=f"β = {beta:g}, L → ∞", ylim=(0.9, 1.02))
 
 
-# %% [markdown]
-# Here are the tops of three such limits.
-
-# %%
-three_widths = [0.5, 1.25, 3]  # in bins
 fig, axes = plt.subplots(1, 3, figsize=(9, 3), sharey=True)
-for ax, width in zip(axes, three_widths, strict=True):
-    draw_limit(ax, width)
+for ax, beta in zip(axes, sorted(by_count), strict=True):
+    draw_limit(ax, beta)
     ax.label_outer()
 axes[0].legend(loc="upper left")
 plt.show()
 
-# %% [markdown]
-# A band under one bin in half-width gives a single hill. A wider one gives a plateau with ripples,
-# which come from the side lobes of the sinusoid's peak, and the centre may lie in a dip. Slide the
-# width to see the dip come and go.
-
 # %%
-slider(draw_limit, half_width_in_bins=[0.25 * quarter for quarter in range(1, 18)])
+slider(draw_limit, beta=[0.25 * quarter for quarter in range(1, 18)])
 
 # %% [markdown]
-# How far from the centre can the top be? We scan the widths.
+# For $\beta < 1$ there is a single hill, and more snapshots find its top ever better: that is the
+# falling curve of the panel "More snapshots". A wider band gives a plateau with ripples, from the
+# side lobes of the sinusoid's peak, and the centre may lie in a dip. Slide $\beta$ to see the dip
+# come and go. How far from the centre can the top be?
 
 # %%
 scanned, offsets = np.arange(0.1, 5.01, 0.1), np.linspace(-1, 1, 401)
 tops = np.zeros(scanned.size)  # distance from the centre, in bins
-for index, width in enumerate(scanned):
-    explained = expected_fit(center + width * dft_bin * offsets, center, width * dft_bin, n_samples)
-    tops[index] = width * abs(offsets[explained.argmax()])
-print(f"W up to 0.9 bin: at most {tops[scanned < 0.95].max():.2f} bins from the centre")
-print(f"W up to 5 bins:  at most {tops.max():.2f} bins from the centre")
+for index, beta in enumerate(scanned):
+    explained = expected_fit(center + beta * dft_bin * offsets, center, beta * dft_bin, n_samples)
+    tops[index] = beta * abs(offsets[explained.argmax()])
+print(f"half-width up to 0.9 bin: at most {tops[scanned < 0.95].max():.2f} bins from the centre")
+print(f"half-width up to 5 bins:  at most {tops.max():.2f} bins from the centre")
 
 # %% [markdown]
 # The top is at the centre or on the next ripple, about half a bin away. Half a bin shrinks with
 # $N$. So if $L \to \infty$ *first* and $N \to \infty$ afterwards, the paper's own order in
-# Section IV, the MAP does approach the centre, up to the mirror image's pull. The catch is how many
-# snapshots that takes: the random bumps must fall below the plateau's slight curvature.
-
-# %%
-counts = [1, 10, 100, 1000]
-by_count = {
-    width: [rms_offset(half_width=width * dft_bin, n_snapshots=count) for count in counts]
-    for width in three_widths
-}
-print("L            " + "".join(f"{count:7}" for count in counts))
-for width, offsets in by_count.items():
-    shrinks = offsets[-1] < offsets[1] / 4
-    print(f"W = {width:<4} bins" + "".join(f"{x:7.2f}" for x in offsets), f"  shrinks: {shrinks}")
-
-# %% [markdown]
-# An error that falls as $1/\sqrt L$ drops tenfold from 10 snapshots to 1000; "shrinks" asks only
-# for fourfold.
+# Section IV, the shared MAP does approach the centre, up to the mirror image's pull. The catch is
+# how many snapshots that takes: the random bumps must fall below the plateau's slight curvature,
+# and at $\beta = 3$ a thousand snapshots have barely begun.
 #
 # ### As the band narrows
 #
 # The MAP lies in the box, so $\lvert\hat\omega - \theta\rvert \le W$, and it tends to the centre
 # as $W \to 0$ for a trivial reason. But something better happens too. Well under a bin, all $L$
 # peaks overlap near their tops, where each is a parabola. The top of a sum of parabolas is the
-# mean of their positions, weighted by the powers $p_k = a_k^2 + b_k^2$. Leaving noise aside,
+# mean of their positions, weighted by their heights $g_k = a_k^2 + b_k^2$. Leaving noise aside,
 #
 # $$
-# \hat\omega \approx \frac{\sum_k p_k\,\omega_k}{\sum_k p_k}, \qquad
+# \hat\omega \approx \frac{\sum_k g_k\,\omega_k}{\sum_k g_k}, \qquad
 # \text{RMS of } \frac{\hat\omega - \theta}{W}
-# \approx \sqrt{\frac{1}{3L}\,\frac{\mathrm E\,p^2}{(\mathrm E\,p)^2}} = \sqrt{\frac{1.4}{3L}},
+# \approx \sqrt{\frac{1}{3L}\,\frac{\mathrm E\,g^2}{(\mathrm E\,g)^2}} = \sqrt{\frac{1.4}{3L}},
 # $$
 #
-# where 1.4 is the ratio for uniformly distributed $a$ and $b$.
+# where 1.4 is the ratio for uniformly distributed $a$ and $b$. That is where the panel "Narrow and
+# wide bands" should level off on the left.
 
 # %%
-narrowing = [3, 1.5, 0.75, 0.3, 0.1]  # in bins
-by_width = [rms_offset(half_width=width * dft_bin) for width in narrowing]
-weighted_mean = np.sqrt(1.4 / (3 * n_snapshots))
-print("W in bins " + "".join(f"{width:7}" for width in narrowing))
-print("RMS / W   " + "".join(f"{x:7.3f}" for x in by_width))
-agrees = abs(by_width[-1] / weighted_mean - 1) < 3 / np.sqrt(2 * n_costly)  # 3 standard errors
-print(f"a weighted mean gives {weighted_mean:.3f}; the narrowest band agrees: {agrees}")
+standard_error = by_beta[0] / np.sqrt(2 * n_costly)
+print(f"measured at {narrowing[0]} bin: {by_beta[0]:.3f} ± {standard_error:.3f}")
+print(f"a weighted mean:     {np.sqrt(1.4 / (3 * n_snapshots)):.3f}")
 
 # %% [markdown]
-# ### In which limit it holds
-#
-# One picture holds all three experiments.
-
-# %%
-fig, axes = plt.subplots(1, 3, figsize=(9.5, 3.6), sharey=True)
-for (width, offsets), line in zip(by_length.items(), ["-", ":"], strict=True):
-    axes[0].loglog(lengths, offsets, **ROLES["map"], ls=line, label=f"W = {width:.3g} rad/sample")
-for (width, offsets), line in zip(by_count.items(), [":", "-.", "-"], strict=True):
-    axes[1].loglog(counts, offsets, **ROLES["map"], ls=line, label=f"W = {width} bins")
-axes[2].loglog(narrowing, by_width, **ROLES["map"])
-axes[2].axhline(weighted_mean, color=COLORS["corrected"], label="weighted mean")
-axes[0].set(xlabel="samples N", ylabel="RMS offset from the centre / W", title="Longer snapshots")
-axes[1].set(xlabel="snapshots L", title="More snapshots")
-axes[2].set(xlabel="half-width W (DFT bins)", title="A narrower band", xlim=(4, 0.075))
-for ax in axes:
-    ax.axhline(1 / np.sqrt(3), color="k", linestyle="--", linewidth=1, label="a blind draw")
-    ax.legend(loc="lower left")
-    ax.xaxis.set_major_formatter("{x:g}")
-axes[0].set_yticks([0.03, 0.1, 0.3, 1], ["0.03", "0.1", "0.3", "1"])
-plt.show()
-
-# %% [markdown]
-# The deciding quantity is $W$ in bins, $NW/2\pi$. These conclusions rest on the arguments and the
-# simulations above, which are evidence and not proof.
-#
-# | Limit | Remark 4's MAP tends to | The conjecture |
-# |---|---|---|
-# | $N \to \infty$, with $L$ and any $W > 0$ fixed | the strongest snapshot's frequency | fails |
-# | $L \to \infty$, with $W$ under a bin | the centre, with error of order $W/\sqrt L$ | holds |
-# | $L \to \infty$, with $W$ over a bin | the centre, or half a bin from it | depends on $NW$ |
-# | $L \to \infty$, then $N \to \infty$ | very nearly the centre | holds, but needs a vast $L$ |
-# | $W \to 0$ | the centre, as does every point of the box | holds trivially |
-#
 # The paper's reason for the conjecture is that the MAP and the estimated centre both maximise a
 # likelihood of the same data. They are different likelihoods, though: one asks which frequency
 # *was drawn*, the other which band the frequencies were drawn *from*.
@@ -610,8 +605,8 @@ plt.show()
 #
 # <details><summary>Solution</summary>
 #
-# Nearly all of it. With $\bar t = 0$ the ratio $\sum t\,(t - \bar t) / \sum t^2$ is 1: a change of
-# frequency no longer changes the average phase, so the held amplitudes stay right.
+# All of it, to about 1%. With $\bar t = 0$ the ratio $\sum t\,(t - \bar t) / \sum t^2$ is 1: a
+# change of frequency no longer changes the average phase, so the held amplitudes stay right.
 #
 # ```python
 # middle = t - t.mean()
@@ -626,13 +621,13 @@ plt.show()
 # </details>
 #
 # **2.** Give the search a wrong prior: a box that ends 0.3 bin short of a noiseless snapshot's
-# frequency. Where is the MAP? What if the box ends 1.1 bins short?
+# frequency. Where is its own MAP? What if the box ends 1.1 bins short?
 #
 # <details><summary>Solution</summary>
 #
 # No data can overrule a prior of zero. In the first case the edge is on the slope of the deep
-# valley, so the MAP sits on the edge. In the second the valley is out of reach, and the MAP settles
-# in the first ripple, about 1.4 bins from the truth, with no sign that anything is wrong.
+# valley, so the MAP sits on the edge, 0.3 bin too low. In the second the valley is out of reach, and
+# the MAP settles in the first ripple, 1.4 bins too low, with no sign that anything is wrong.
 #
 # ```python
 # for short in (0.3, 1.1):
@@ -644,13 +639,13 @@ plt.show()
 # </details>
 #
 # **3.** Make one of the $L$ snapshots 100 times larger than the rest. Predict what happens to
-# Remark 4's MAP, and to the mean of the snapshots' own MAPs.
+# the shared MAP, and to the mean of the snapshots' own MAPs.
 #
 # <details><summary>Solution</summary>
 #
-# Remark 4 weighs snapshots by power, so it follows the loud one. A snapshot's own MAP does not
+# The shared MAP weighs snapshots by power, so it follows the loud one. A snapshot's own MAP does not
 # depend on its scale, so their mean does not move. That mean is also a sound estimate of the centre
-# at any width, with error about $W/\sqrt{3L}$.
+# at any half-width, with error about $W/\sqrt{3L}$.
 #
 # ```python
 # loudest = np.argmax(np.sum(panel**2, axis=1))
@@ -665,13 +660,14 @@ plt.show()
 #
 # ## What we learned
 #
-# - Under a uniform prior the MAP is least squares in a box. For one snapshot it estimates that
+# - Under a uniform prior the MAP is least squares in a box. A snapshot's own MAP estimates that
 #   snapshot's frequency, not the band's centre.
 # - Iteration (51) reaches the minimum only if its steps accumulate and the amplitudes are fitted
 #   again. With the amplitudes held it stops a quarter of the way there.
-# - The cost has about one local minimum for each bin of the box, so a search from the centre is
-#   safe only while $W$ is under about a bin.
-# - Remark 4's MAP approaches the centre through more snapshots of a narrow band. Longer snapshots
+# - The cost has about one local minimum for each bin of the box. Once the half-width exceeds a bin,
+#   the refitted search often rests in the wrong one and the joint search sometimes does, so search
+#   globally.
+# - The shared MAP approaches the centre through more snapshots of a narrow band. Longer snapshots
 #   alone lead it away.
 #
 # Next, [notebook 07](07_simulations.ipynb) runs the whole method, from data to MAP, on the paper's

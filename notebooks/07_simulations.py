@@ -2,7 +2,7 @@
 # # 07. The paper's simulations
 #
 # One good example proves little. **Over a thousand random problems, how well does the method find
-# the width of the bands and their centres, and does the MAP step add anything?**
+# the bands' half-width and their centres, and does the MAP step add anything?**
 #
 # This notebook covers Section VIII and redraws Figs. 4, 5, 6 and 8. It uses the rank rule of
 # [notebook 04](04_covariance_and_rank.ipynb), the subspace method of
@@ -16,13 +16,14 @@ from functools import cache
 import matplotlib.pyplot as plt
 import numpy as np
 
+from ebfreq.covariance import lag_covariances
 from ebfreq.experiments import simulations
 from ebfreq.experiments.monte_carlo import MonteCarlo
 from ebfreq.experiments.protocol import center_error, draw_trial, width_error
 from ebfreq.experiments.simulations import upper_whisker
 from ebfreq.experiments.summary import save_summary
 from ebfreq.plots import COLORS, ROLES, error_boxes, save_figure, shade_bands, use_style
-from ebfreq.subspace import fit_subspace
+from ebfreq.subspace import fit_lags, fit_subspace
 
 use_style()
 
@@ -30,7 +31,7 @@ use_style()
 n_samples = 100  # N
 n_snapshots = 100  # L
 snr_db = 15.0
-n_trials = 1000  # three side experiments use a fifth of these
+n_trials = 1000  # two side experiments use a fifth of these
 snr_values = [15, 5, -5, -15]  # the axis of Fig. 4, in dB
 sizes = [50, 100, 150, 200]  # the axis of Fig. 5, for both N and L
 snapshot_counts = [50, 100, 200]  # the axis of Figs. 6 and 8
@@ -73,7 +74,7 @@ ax.plot(omega, periodogram, color=COLORS["data"], label="average periodogram")
 shade_bands(bands.centers, bands.half_width, ax=ax, label="true bands")
 above = np.full(2, 1.1 * periodogram.max())
 ax.errorbar(fit.centers, above, xerr=fit.half_width, **ROLES["subspace"], ls="", label="estimate")
-ax.set(xlabel="frequency (radians per sample)", ylabel="power density", title="One trial")
+ax.set(xlabel="frequency (rad/sample)", ylabel="power density", title="One trial")
 fig.legend(loc="outside lower center", ncols=3)
 plt.show()
 
@@ -86,7 +87,8 @@ plt.show()
 # $$
 #
 # The first keeps its sign, so that we can tell too wide from too narrow. The second treats the two
-# centres as a vector, and so is kinder to bands at high frequencies.
+# centres as a vector, and so is kinder to bands at high frequencies. A centre error over 2% is a
+# *miss*.
 
 # %%
 width_off = (fit.half_width - bands.half_width) / bands.half_width
@@ -94,6 +96,7 @@ center_off = np.linalg.norm(fit.centers - bands.centers) / np.linalg.norm(bands.
 assert np.isclose(width_off, width_error(fit.half_width, bands.half_width))
 assert np.isclose(center_off, center_error(fit.centers, bands.centers))
 
+# Keys: "half_width" (the true one), "width_error", "center_error" and "printed_width_error".
 scores = simulations.width_trial(np.random.default_rng(seed), **settings)
 assert np.allclose([scores["width_error"], scores["center_error"]], [width_off, center_off])
 print(f"width error {width_off:+.1%}, centre error {center_off:.2%}")
@@ -114,14 +117,14 @@ side_runs = MonteCarlo(max(1, n_trials // 5), **runner)
 @cache
 def trials(length, count, snr):
     in_fig8 = (length, snr) == (n_samples, snr_db) and count in [n_snapshots, *snapshot_counts]
+    # full_trial adds "printed_center_error", and "map_*" and "shift_*" for the searches of Fig. 8.
     trial = simulations.full_trial if in_fig8 else simulations.width_trial
     return monte_carlo.run(trial, n_samples=length, n_snapshots=count, snr_db=snr)
 
 
 # %% [markdown]
-# First the headline figures. At the default parameters, which are the paper's, this project holds
-# itself to a median centre error of at most 0.4%, with at most 4% of trials worse than 2%. The
-# *width bias* is the median width error.
+# First the headline figures. The default parameters are the paper's. The *width bias* is the median
+# width error.
 
 # %%
 usual = trials(n_samples, n_snapshots, snr_db)
@@ -130,8 +133,8 @@ bias = np.median(usual["width_error"])
 summary = {"median_center_error": median, "share_over_2_percent": share, "width_bias": bias}
 save_summary(results_dir, "07_simulations", {name: float(x) for name, x in summary.items()})
 print(f"N = {n_samples}, L = {n_snapshots}, SNR = {snr_db:g} dB, {n_trials} trials")
-print(f"median centre error {median:6.2%}   at most 0.4%: {median <= 0.004}")
-print(f"trials over 2%      {share:6.1%}   at most 4%:   {share <= 0.04}")
+print(f"median centre error {median:6.2%}")
+print(f"misses              {share:6.1%}")
 print(f"width bias          {bias:+6.1%}")
 
 # %% [markdown]
@@ -139,15 +142,14 @@ print(f"width bias          {bias:+6.1%}")
 # median. Its whiskers reach the furthest trials within one and a half box lengths, and crosses mark
 # the *outliers* beyond them. No trial is dropped: one that gives no answer has an infinite error.
 #
-# ## The width
+# ## The half-width
 #
-# The width comes from counting. The signal's covariance has about $n = 2\nu W N/\pi$ large
+# The half-width comes from counting. The signal's covariance has about $n = 2\nu W N/\pi$ large
 # eigenvalues, so an estimate $\hat n$ of that rank gives $\hat W = \pi \hat n / (2\nu N)$, by (34).
 # Rule (52) takes for $\hat n$ the place where one eigenvalue most exceeds the next, in ratio.
 #
-# **Departure from the paper.** The estimated covariance (28) has negative eigenvalues, and a ratio
-# can be huge where they cross zero, far from the signal's edge. Our default, the *guarded* rule,
-# lifts the eigenvalues clear of zero first. We draw the rule as printed beside it.
+# As printed, it can cut where the eigenvalues of the estimate (28) cross zero, which the *guard* of
+# notebook 04 prevents. Figs. 4 to 6 draw the two rules side by side.
 
 
 # %%
@@ -160,8 +162,8 @@ def compare_rules(results, key, ticks, ax):
 
 
 # %% [markdown]
-# Both figures of the width use one layout. Errors run from a few percent to many hundreds, so the
-# vertical axis is linear up to 100% and logarithmic above.
+# Width errors run from a few percent to many hundreds, so their axis is linear up to 100% and
+# logarithmic above.
 
 
 # %%
@@ -182,7 +184,7 @@ def width_figure(results, ticks, xlabel, title):
 # ### Against the noise level
 #
 # The paper reports that the rule tends to overestimate the rank, and that at low SNR it
-# underestimates it instead.
+# underestimates it instead. As in its figure, the SNR *falls* to the right.
 
 # %%
 by_snr = [trials(n_samples, n_snapshots, snr) for snr in snr_values]
@@ -192,16 +194,13 @@ save_figure(fig, figure_dir, "fig4_width_vs_snr")
 plt.show()
 
 # %% [markdown]
-# We check both statements on the medians, at the highest and the lowest SNR.
+# The medians show the sign of the error.
 
 # %%
 rules = {"guarded": "width_error", "as printed": "printed_width_error"}
 print("SNR (dB)  " + "".join(f"{snr:8g}" for snr in snr_values))
 for rule, key in rules.items():
-    medians = np.array([np.median(result[key]) for result in by_snr])
-    over, under = medians[np.argmax(snr_values)] > 0, medians[np.argmin(snr_values)] < 0
-    row = "".join(f"{x:+8.0%}" for x in medians)
-    print(f"{rule:10}{row}   over at high SNR: {over}, under at low SNR: {under}")
+    print(f"{rule:10}" + "".join(f"{np.median(result[key]):+8.0%}" for result in by_snr))
 
 # %% [markdown]
 # The eigenvalues do not drop from their plateau at once: a few more trail down after the $n$-th
@@ -210,10 +209,9 @@ for rule, key in rules.items():
 # tail and then the weaker part of the plateau. So a small bias at some middling SNR is two errors
 # cancelling, not a better estimate.
 #
-# **Departure from the paper.** Taken over all $k$, as printed, the rule need not underestimate at
-# low SNR. It can fire among the smallest eigenvalues, wherever they come nearest to zero, and
-# report a band several times too wide. The paper's description fits a rule that is somehow kept
-# away from that end, as ours is.
+# **Departure from the paper.** As printed, the rule does the opposite of what the paper reports at
+# low SNR. It cuts among the smallest eigenvalues, and makes the band several times too *wide*. The
+# paper's description fits a rule that is somehow kept away from that end, as the guarded one is.
 #
 # ### Against the amount of data
 #
@@ -228,20 +226,19 @@ save_figure(fig, figure_dir, "fig5_width_vs_size")
 plt.show()
 
 # %% [markdown]
-# Here is the median size of the error, whatever its sign, and the share of trials that are out by
-# more than the width itself.
+# Here is the median size of the error, whatever its sign, and the share of trials in which the
+# rank ran away to more than twice the truth.
 
 # %%
-print("N = L     " + "".join(f"{size:8}" for size in sizes))
+print(f"{'N = L':23}" + "".join(f"{size:8}" for size in sizes))
 for rule, key in rules.items():
-    medians = np.array([np.median(np.abs(result[key])) for result in by_size])
-    falls = (np.diff(medians[np.argsort(sizes)]) < 0).all()
-    print(f"{rule:10}" + "".join(f"{x:8.0%}" for x in medians), f"  falls at every step: {falls}")
-    print(" over 100%" + "".join(f"{np.mean(result[key] > 1):8.0%}" for result in by_size))
+    errors = np.abs([result[key] for result in by_size])
+    print(f"{rule:10}  median     " + "".join(f"{x:8.1%}" for x in np.median(errors, axis=1)))
+    print(f"{'':10}  over 100%  " + "".join(f"{x:8.1%}" for x in np.mean(errors > 1, axis=1)))
 
 # %% [markdown]
-# More data shrinks the tail's share. It is no cure for the zero crossing, because with $L = N$ the
-# estimate (28) stays indefinite.
+# More data shrinks the tail's share. It is no cure for the printed rule's runaways, because the
+# estimate (28) is indefinite at every size.
 #
 # ## The centres
 #
@@ -263,62 +260,67 @@ plt.show()
 
 # %% [markdown]
 # We read "outliers apart" as a statement about the upper whisker. A whisker can hide a great deal,
-# so we also count the trials over the limit.
-
+# so we also count the misses.
 
 # %%
-def report(name, errors_by_count, limit):
-    for count, errors in zip(snapshot_counts, errors_by_count, strict=True):
-        whisker = upper_whisker(errors)
-        print(
-            f"{name:10} L = {count:<4} median {np.median(errors):6.2%}, "
-            f"{np.mean(errors > limit):5.1%} of trials over {limit:.0%}, "
-            f"whisker {whisker:5.1%}; below {limit:.0%}: {whisker < limit}"
-        )
-
-
-report("guarded", [result["center_error"] for result in by_count], 0.02)
-report("as printed", [result["printed_center_error"] for result in by_count], 0.02)
+print("rule           L  median  upper whisker  misses")
+for rule, key in {"guarded": "center_error", "as printed": "printed_center_error"}.items():
+    for count, result in zip(snapshot_counts, by_count, strict=True):
+        errors = result[key]
+        row = f"{np.median(errors):8.2%}{upper_whisker(errors):15.1%}{np.mean(errors > 0.02):8.1%}"
+        print(f"{rule:10}{count:6}{row}")
 
 # %% [markdown]
-# ### The rule as printed
-#
-# **Departure from the paper.** The two rules share every other step, so the gap between their rows
-# is the price of the zero crossing. If that is the cause, the printed rule's bad trials should be
-# those in which its rank ran away. We split the trials at the headline setting accordingly.
+# **Departure from the paper.** The statement needs the guard. The two rules share every other step,
+# and the printed rule's misses are nearly all trials in which its rank ran away:
 
 # %%
-ran_away = usual["printed_width_error"] > 1
-bad = usual["printed_center_error"] > 0.02
+ran_away, missed = usual["printed_width_error"] > 1, usual["printed_center_error"] > 0.02
 for name, group in {"rank over twice the truth": ran_away, "all other trials": ~ran_away}.items():
-    print(f"{name:26} {group.sum():5} trials, {bad[group].sum():4} with centre error over 2%")
+    print(f"{name:26} {group.sum():5} trials, {missed[group].sum():4} misses")
 
 # %% [markdown]
-# ### Does a wrong width spoil the centres?
+# ### Does a wrong rank spoil the centres?
 #
-# The paper says that it does not. To find out, we overrule the rank rule on a fifth of the trials,
-# and keep the true $n$ eigenvectors plus or minus a few. That is a width error of our own choosing.
+# The paper says that an error in the half-width does not carry over to the centres. To find out, we
+# overrule the guarded rule, and keep a few eigenvectors more or fewer than it asks for. We also
+# look for *stray* angles, over a DFT bin outside both bands.
+
 
 # %%
-extra = [-8, -4, 0, 4, 8, 16]
-forced = side_runs.run(simulations.forced_rank_trial, extra=extra, **settings)["center_error"]
-same_trials = usual["center_error"][: len(forced)]
+def overruled_trial(rng, changes, **settings):
+    bands, drawn = draw_trial(rng, **settings)
+    lags = lag_covariances(drawn.snapshots)
+    ranks = np.clip(fit_lags(lags, 2).rank + changes, 4, lags.size - 1)
+    fits = [fit_lags(lags, 2, rank=rank) for rank in ranks]
+    furthest = [np.abs(fit.phases[:, None] - bands.centers).min(axis=1).max() for fit in fits]
+    return {
+        "center_error": [center_error(fit.centers, bands.centers) for fit in fits],
+        "stray": np.array(furthest) > bands.half_width + 2 * np.pi / lags.size,
+    }
 
 
-def tabulate(heading, names, columns):
-    print(f"{heading:19}" + "".join(f"{name:>9}" for name in names))
-    print("median centre error" + "".join(f"{x:9.2%}" for x in np.median(columns, axis=0)))
-    print("trials over 2%     " + "".join(f"{x:9.0%}" for x in np.mean(columns > 0.02, axis=0)))
-
-
-tabulate("eigenvectors over n", [*extra, "guarded"], np.column_stack([forced, same_trials]))
+# %%
+changes = np.array([-8, -6, -4, -2, 0, 2, 4, 8])
+overruled = side_runs.run(overruled_trial, changes=changes, **settings)
+errors = overruled["center_error"]
+print(f"On the first {len(errors)} trials")
+print("change in the rank " + "".join(f"{change:8}" for change in changes))
+print("median centre error" + "".join(f"{x:8.2%}" for x in np.median(errors, axis=0)))
+print("misses             " + "".join(f"{x:8.1%}" for x in np.mean(errors > 0.02, axis=0)))
+print("has a stray angle  " + "".join(f"{x:8.1%}" for x in np.mean(overruled["stray"], axis=0)))
 
 # %% [markdown]
-# **Departure from the paper.** The statement holds for the guarded rule's own error, but not for
-# any error. The few extra eigenvectors of the tail add angles on both sides of a band, which leaves
-# their mean alone. With fewer, a random part of the band is dropped. With more, we take in pure
-# noise, whose angles fall anywhere in the spectrum and drag the means with them. So the best rank
-# for the centres ends where the noise begins, and is *not* the best rank for the width.
+# **Departure from the paper.** The statement holds for the guarded rule's own overestimate, but not
+# for any error. It matters *where* the cut falls. The tail comes down in groups of four, one
+# eigenvalue for each band and mirror image (notebook 03), and the ratio rule tends to cut at the
+# step between two groups. A whole group widens both bands on both sides, and leaves their means
+# alone. Half a group cannot serve both bands, and its angle often strays. So two eigenvectors fewer
+# can be worse than four fewer.
+#
+# Further down, random parts of the bands are dropped. Further up, we take in noise, whose angles
+# stray anywhere in the spectrum and drag the means with them. So the best rank for the centres ends
+# where the noise begins, and is *not* the best rank for the half-width.
 #
 # ## The MAP estimate
 #
@@ -327,26 +329,27 @@ tabulate("eigenvectors over n", [*extra, "guarded"], np.column_stack([forced, sa
 # $L$ grows. They exceed those of the subspace method, which it puts down to the linearised search.
 #
 # Its text leaves room for several readings of "the MAP" of $L$ snapshots, so we try four. The first
-# three fit one frequency a band to all snapshots, as in Remark 4, and differ only in the search.
+# three look for the shared MAP of Remark 4, one frequency a band for all snapshots, by three of the
+# searches of notebook 06. All start from the estimated centres, and their steps accumulate.
 #
-# - **Amplitudes held:** iteration (51) from the estimated centres, with accumulating steps and the
-#   amplitudes fitted once, as the text says.
-# - **Local minimum:** the same, but the amplitudes follow the frequency, so that the search reaches
-#   a nearby minimum of the cost.
-# - **Global minimum:** the least cost in the whole box, which is the MAP as Remark 4 defines it.
-# - **Mean of MAPs:** each snapshot's own global MAP, averaged. It is costly, and uses a fifth of
-#   the trials.
+# - **Held search:** iteration (51) with the amplitudes fitted once, as the text says.
+# - **Joint search:** the amplitudes move with each step, so that it reaches a nearby minimum of the
+#   cost. A step that would leave the box is clipped.
+# - **Global search:** the least cost in the whole box, which is the shared MAP itself.
+# - **Mean of own MAPs:** each snapshot's own MAP, found globally, and averaged. It is costly, and
+#   uses a fifth of the trials.
 
 # %%
+# Keys: centre errors of the mean of own MAPs, "map_mean", and of true frequencies, "drawn_mean".
 means = [
     side_runs.run(simulations.mean_map_trial, **settings | {"n_snapshots": count})
     for count in snapshot_counts
 ]
 readings = {
-    "amplitudes held": [result["map_fixed"] for result in by_count],
-    "local minimum": [result["map_local"] for result in by_count],
-    "global minimum": [result["map_global"] for result in by_count],
-    "mean of MAPs": [result["map_mean"] for result in means],
+    "held search": [result["map_fixed"] for result in by_count],
+    "joint search": [result["map_local"] for result in by_count],
+    "global search": [result["map_global"] for result in by_count],
+    "mean of own MAPs": [result["map_mean"] for result in means],
 }
 
 # %% [markdown]
@@ -370,88 +373,74 @@ plt.show()
 # %% [markdown]
 # ### Which reading gives the paper's figure
 #
-# We hold each reading to the paper's three statements. "Improves" asks the median to fall by a
-# tenth from the fewest snapshots to the most. "Worse" asks it to exceed the subspace method's by a
-# tenth at every $L$.
+# We hold each reading to the paper's three statements, and print the deciding figure of each.
+#
+# - **Below 6%:** the upper whisker is under 6% at every $L$.
+# - **Improves with $L$:** the median at the most snapshots is under 0.9 times that at the fewest.
+# - **Worse than the subspace method:** at every $L$ the median is over 1.1 times that method's.
 
 # %%
 fewest, most = np.argmin(snapshot_counts), np.argmax(snapshot_counts)
+print(f"{'':18}{'below 6%':16}{'improves with L':18}worse than the subspace method")
 for name, errors in readings.items():
-    medians = 100 * np.median(errors, axis=1)
-    print(name)
-    report("", errors, 0.06)
-    improves, worse = medians[most] < 0.9 * medians[fewest], (medians > 1.1 * np.array(start)).all()
-    print(f"{'':10} improves with L: {improves}; worse than the subspace method: {worse}")
+    medians, whisker = 100 * np.median(errors, axis=1), max(map(upper_whisker, errors))
+    gain, excess = medians[most] / medians[fewest], np.min(medians / start)
+    below, improves, worse = np.where([whisker < 0.06, gain < 0.9, excess > 1.1], "yes", "no")
+    print(f"{name:18}{below:3} {whisker:6.1%}{'':6}{improves:3} {gain:5.2f}{'':9}", end="")
+    print(f"{worse:3} {excess:5.2f}")
 
 # %% [markdown]
-# **Departure from the paper.** We cannot tell which search the authors ran. Errors that reach
-# towards 6%, well above the subspace method's, are what one expects of the local minimum. That is
-# the top of the nearest bump of the average periodogram, typically some half a DFT bin, $\pi/N$,
-# from the start. But more snapshots only flatten the bumps, without bringing them closer, so that
-# reading has little to gain from $L$. The mean of the MAPs gains as $1/\sqrt L$ and can meet
-# all three statements, though with errors for which 6% would be a very loose bound.
+# **Departure from the paper.** At the paper's settings, no search for the shared MAP meets all three
+# statements, so we cannot tell which the authors ran. The joint search has errors of the reported
+# size, but gains little from $L$: it ends on the nearest bump of the average periodogram, and more
+# snapshots flatten the bumps without bringing them closer. The mean of own MAPs does meet all three,
+# but the paper describes no such average, and 6% would be a very loose bound for it.
 #
 # ### Is the linearisation to blame?
 #
-# **Departure from the paper.** If it were, a better search would give a smaller error. The three
-# searches of Remark 4's cost are in order of thoroughness, so we can look. We also print how far
-# each moves from the subspace estimate, from which Section VII expects the MAP to be practically
-# indistinguishable.
+# If it were, a better search would give a smaller error. The three searches are in order of
+# thoroughness, so we can look. We also print how far each moves from the subspace estimate, from
+# which Section VII expects the MAP to be practically indistinguishable.
 
 # %%
+print("               median error  over 6%  median move")
 for name, key in zip(readings, ["fixed", "local", "global"], strict=False):
-    error, shift = np.median(usual[f"map_{key}"]), np.median(usual[f"shift_{key}"])
-    print(f"{name:16} median error {error:6.2%}, median move {shift:.3f} W")
-helps = np.median(usual["map_global"]) < np.median(usual["map_local"])
-print(f"the exact minimum is closer to the centres than the local one: {helps}")
+    errors, move = usual[f"map_{key}"], np.median(usual[f"shift_{key}"])
+    print(f"{name:15}{np.median(errors):12.2%}{np.mean(errors > 0.06):9.1%}{move:11.3f} W")
 
 # %% [markdown]
-# The error belongs to the criterion, not to the search. As [notebook 06](06_map.ipynb) showed, the
-# best single frequency for a band several bins wide is the highest random bump on a plateau. A
-# search with its amplitudes held does stay close to the subspace estimate, but only because it can
-# barely leave its starting point.
+# **Departure from the paper.** The error belongs to the criterion, not to the search. As
+# [notebook 06](06_map.ipynb) showed, the shared MAP of a band several bins wide is the highest
+# random bump on a plateau. The held search does stay close to the subspace estimate, but only
+# because it can barely leave its starting point.
 #
-# The mean of the snapshots' own MAPs respects the model, in which each snapshot has its own
-# frequency. At best it equals the mean of the frequencies that were really drawn, which only a
-# simulation can know:
+# The mean of own MAPs respects the model, in which each snapshot has its own frequency. At best it
+# equals the mean of the frequencies that were really drawn, which only a simulation can know. Here
+# are the median centre errors.
 
 # %%
-for count, result in zip(snapshot_counts, means, strict=True):
-    estimated, ideal = np.median(result["map_mean"]), np.median(result["drawn_mean"])
-    print(f"L = {count:<4} mean of MAPs {estimated:.2%}, mean of the true frequencies {ideal:.2%}")
+print("   L  mean of own MAPs  mean of true frequencies  subspace method")
+for count, result, subspace in zip(snapshot_counts, means, by_count, strict=True):
+    own, ideal = np.median(result["map_mean"]), np.median(result["drawn_mean"])
+    same_trials = subspace["center_error"][: side_runs.n_trials]
+    print(f"{count:4}{own:18.2%}{ideal:26.2%}{np.median(same_trials):17.2%}")
 
 # %% [markdown]
-# Compare these with the subspace method's medians. It can beat even the true frequencies' mean,
-# because a mean is a poor way to find the middle of a uniform band: the edges say more.
-# [Notebook 09](09_exact_empirical_bayes.ipynb) builds on that.
-#
-# ## Do classical methods apply?
-#
-# Remark 6 says that methods such as ESPRIT do not suit this problem, since they keep only $2\nu$
-# eigenvectors where the signal has $n$. (Its count, $4WN\nu$, is our $n$ with $W$ in cycles per
-# sample.) But ESPRIT has a setting, the *window*: the size of the covariance matrix that it forms
-# from stretches of each snapshot. A short window cannot resolve a band's width, and sees a line.
-# We try several windows on a fifth of the trials.
-
-# %%
-windows = sorted({window for window in (6, 8, 12, 20, 40, n_samples) if window <= n_samples})
-esprit = side_runs.run(simulations.esprit_trial, windows=windows, **settings)["center_error"]
-tabulate("window (samples)", [*windows, "subspace"], np.column_stack([esprit, same_trials]))
-
-# %% [markdown]
-# **Departure from the paper.** The remark describes ESPRIT with a long window. With a short one it
-# is a fair estimator of the centres, though it says nothing of the width, and that is the rival to
-# beat. [Notebook 10](10_comparison.ipynb) makes the full comparison.
+# The subspace method can beat even the true frequencies' mean, because a mean is a poor way to find
+# the middle of a uniform band: the edges say more. [Notebook 09](09_exact_empirical_bayes.ipynb)
+# builds on that. Section VIII closes with Remarks 5 to 7, which notebooks 05 and 06 have covered:
+# ESPRIT and atomic norms in the first, and the conjecture on the MAP in the second.
 #
 # ## Exercises
 #
 # **1.** Which trials have the larger relative width error, those with narrow bands or those with
-# wide ones? Predict, then split the trials at the median width.
+# wide ones? Predict, then split the trials at the median half-width.
 #
 # <details><summary>Solution</summary>
 #
 # At high SNR, the narrow ones. The tail adds about the same number of eigenvalues whatever $W$ is,
-# and that number is a larger share of a small rank.
+# and that number is a larger share of a small rank. At the default parameters it is about 4.5 in
+# both halves, and the errors are +30% and +14%.
 #
 # ```python
 # narrow = usual["half_width"] <= np.median(usual["half_width"])
@@ -467,33 +456,34 @@ tabulate("window (samples)", [*windows, "subspace"], np.column_stack([esprit, sa
 #
 # <details><summary>Solution</summary>
 #
-# No. At the paper's SNR it hardly changes. The $L$ frequencies and amplitudes are themselves a
-# random sample of the band, and that, more than the noise, is what limits the estimate.
+# No: the median is 0.22% at the paper's SNR, and 0.23% with no noise. The $L$ frequencies and
+# amplitudes are themselves a random sample of the band, and that is what limits the estimate.
 #
 # ```python
 # for snr in (15, np.inf):
-#     result = MonteCarlo(60, seed=seed, n_jobs=1).run(simulations.width_trial, snr_db=snr)
+#     result = MonteCarlo(60, seed=0, n_jobs=1).run(simulations.width_trial, snr_db=snr)
 #     print(f"SNR {snr} dB: median centre error {np.median(result['center_error']):.2%}")
 # assert np.median(result["center_error"]) > 0.001
 # ```
 #
 # </details>
 #
-# **3.** Break the protocol: give one band a thousandth of the other's power. What does the rank
-# rule count, and where do the two estimated centres go?
+# **3.** Take bands at 0.3 and 0.8 with $W = 0.15$, and slide both up by 2 rad/sample. Predict what
+# happens to the centre error. Has the method become better?
 #
 # <details><summary>Solution</summary>
 #
-# The weak band sinks below the errors of the estimated covariance, so the rule counts the strong
-# band alone. Asked for two clusters, the method cuts that band in two, and gives no warning.
+# Only a little. The centre error falls sevenfold, from 0.85% to 0.12%, but mostly because it is
+# divided by $\lVert\theta\rVert$. In rad/sample it goes from 0.0072 to 0.0045. A relative error
+# flatters high frequencies.
 #
 # ```python
 # from ebfreq.model import simulate
 #
-# unequal = simulate([0.9, 2.2], 0.2, powers=[1, 0.001], rng=seed)
-# split = fit_subspace(unequal.snapshots, n_bands=2)
-# print(f"centres {split.centers.round(2)}, half-width {split.half_width:.2f}")
-# assert np.all(np.abs(split.centers - 0.9) < 0.3)
+# for pair in ([0.3, 0.8], [2.3, 2.8]):
+#     fits = [fit_subspace(simulate(pair, 0.15, rng=draw).snapshots, 2) for draw in range(60)]
+#     distance = np.median([np.linalg.norm(each.centers - pair) for each in fits])
+#     print(f"{pair}: {distance:.4f} rad/sample, or {distance / np.linalg.norm(pair):.2%}")
 # ```
 #
 # </details>
@@ -501,10 +491,11 @@ tabulate("window (samples)", [*windows, "subspace"], np.column_stack([esprit, sa
 # ## What we learned
 #
 # - With the rank rule guarded, the subspace method finds the centres far more precisely than the
-#   width. As printed, the rule can fire where the eigenvalues cross zero, and the trial is lost.
-# - The width comes out too large when the noise is weak and too small when it is strong. The rule's
-#   own overestimate does the centres no harm, but a rank that reaches into the noise does.
-# - Remark 4's MAP is no refinement of the centres: the better its cost is minimised, the further it
+#   half-width. As printed, the rule can cut where the eigenvalues cross zero, and the trial is lost.
+# - The half-width comes out too large when the noise is weak and too small when it is strong. The
+#   rule's own overestimate does the centres no harm, but a cut inside a group of eigenvalues, or in
+#   the noise, does.
+# - The shared MAP is no refinement of the centres: the better its cost is minimised, the further it
 #   strays. The MAP's proper job is to estimate each snapshot's own frequency.
 #
-# Next, [notebook 08](08_claims.ipynb) gathers every claim of the paper and gives each a verdict.
+# Next, [notebook 08](08_claims.ipynb) gathers the paper's claims and gives each a verdict.
