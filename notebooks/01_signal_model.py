@@ -87,7 +87,7 @@ plt.show()
 drawn = model.simulate(
     centers, half_width, n_samples=n_samples, n_snapshots=n_snapshots, snr_db=snr_db, rng=rng
 )
-a, b = drawn.amplitudes[0].real, -drawn.amplitudes[0].imag
+a, b = drawn.amplitudes[0].real, -drawn.amplitudes[0].imag  # each pair is stored as a - ib
 angles = np.outer(t, drawn.frequencies[0])
 assert np.allclose(drawn.signal[0], np.cos(angles) @ a + np.sin(angles) @ b)
 print(f"{n_snapshots} snapshots of {n_samples} samples, with {len(centers)} band(s)")
@@ -95,12 +95,16 @@ print(f"The first drew {drawn.frequencies[0].round(3)} rad/sample")
 
 # %% [markdown]
 # The periodogram $|\sum_t y(t) e^{-i\omega t}|^2 / N$ shows where a snapshot's power lies. It turns
-# a tone into a peak about one **DFT bin**, $2\pi / N$, wide. Here is one row for each snapshot.
+# a tone into a peak about one **DFT bin**, $2\pi / N$, wide. Here is one row for each snapshot,
+# over the frequencies near the bands.
 
 # %%
-grid = np.linspace(0, np.pi, 400)
-periodograms = np.abs(drawn.snapshots @ np.exp(-1j * np.outer(t, grid))) ** 2 / n_samples
+margin = 2 * half_width + 4 * np.pi / n_samples
+grid = np.linspace(max(centers.min() - margin, 0), min(centers.max() + margin, np.pi), 400)
+waves = np.exp(-1j * np.outer(t, grid))
+periodograms = np.abs(drawn.snapshots @ waves) ** 2 / n_samples
 
+# %%
 fig, ax = plt.subplots()
 rows, ceiling = np.arange(1, n_snapshots + 1), np.quantile(periodograms, 0.998)
 image = ax.pcolormesh(grid, rows, periodograms, cmap="Greys", vmax=ceiling)
@@ -134,27 +138,31 @@ plt.show()
 # = \sigma^2 \cos \theta \tau \, \frac{\sin W \tau}{W \tau}. \tag{5}
 # $$
 #
-# We write the right side in NumPy, and check it against the integral and against `ebfreq`.
+# No data enter (5), although the paper calls it the *a posteriori* covariance: it is an average
+# over the prior. We write the right side in NumPy, and check it against the integral and against
+# `ebfreq`.
 
 # %%
 lags = np.arange(n_samples)
 envelope = np.sinc(half_width * lags / np.pi)  # NumPy's sinc(u) is sin(pi u) / (pi u)
 kernel = np.cos(theta * lags) * envelope
 
-nodes, weights = np.polynomial.legendre.leggauss(n_samples + 10)  # integrates over [-1, 1]
+# Gauss-Legendre quadrature: weights @ f(nodes) is the integral of f over [-1, 1].
+nodes, weights = np.polynomial.legendre.leggauss(n_samples + 10)
 assert np.allclose(kernel, np.cos(np.outer(lags, theta + half_width * nodes)) @ weights / 2)
 assert np.allclose(kernel, model.modulated_sinc_kernel(lags, theta, half_width))
 assert np.allclose(envelope, model.sinc_kernel(lags, half_width))
 
 # %%
 fig, (top, bottom) = plt.subplots(2, 1, sharex=True, sharey=True, figsize=(7.5, 4.2))
-tau = np.linspace(0, n_samples - 1, 1500)
+tau = np.linspace(0, min(n_samples - 1, 2 * np.pi / half_width), 1500)
 for omega in theta + half_width * np.linspace(-1, 1, 7):
     top.plot(tau, np.cos(omega * tau), color=COLORS["data"], linewidth=0.5)
 top.set(title="Seven frequencies of the band drift out of step", ylabel=r"$\cos\omega\tau$")
 smooth = model.modulated_sinc_kernel(tau, theta, half_width)
 bottom.plot(tau, smooth, color=COLORS["truth"], label=r"covariance $K(\tau)$")
-bottom.plot(lags, envelope, "--", color=COLORS["data"], label=r"envelope $\sin W\tau / W\tau$")
+fading = model.sinc_kernel(tau, half_width)
+bottom.plot(tau, fading, "--", color=COLORS["data"], label=r"envelope $\sin W\tau / W\tau$")
 bottom.set(title="Their average over the whole band fades", xlabel=r"lag $\tau$ (samples)")
 bottom.set_ylabel("covariance")
 bottom.legend(ncols=2)
@@ -163,8 +171,8 @@ plt.show()
 # %% [markdown]
 # The two hyperparameters have separate jobs. The centre sets how fast $K$ oscillates. The
 # half-width sets how fast it fades: the envelope, a **sinc**, first reaches zero at
-# $\tau = \pi / W$. A snapshot much shorter than that sees almost no fading, and can hardly tell the
-# band from a single frequency. Move the sliders to find where that happens.
+# $\tau = \pi / W$. Does a snapshot last long enough to see that? Here are three bands at $N = 50$,
+# each beside a single frequency.
 
 
 # %%
@@ -172,23 +180,31 @@ def draw_kernel(ax, W, N):
     tau = np.linspace(0, N - 1, 1500)
     ax.plot(tau, np.cos(theta * tau), color=COLORS["data"], linewidth=0.6, label="one frequency")
     ax.plot(tau, model.modulated_sinc_kernel(tau, theta, W), color=COLORS["truth"], label="band")
-    ax.set(xlabel=r"lag $\tau$ (samples)", ylabel="covariance", ylim=(-1.1, 1.4))
-    ax.set_title(f"The band is {W * N / np.pi:.2g} DFT bins wide")
-    ax.legend(ncols=2, loc="upper right")
+    ax.set(xlabel="lag (samples)", ylabel="covariance", ylim=(-1.1, 1.6), yticks=(-1, 0, 1))
+    ax.set_title(f"W = {W:g}: {W * N / np.pi:.2g} bins wide")
+    ax.legend(ncols=2, loc="upper right", columnspacing=0.8, handlelength=1.2)
 
 
-slider(draw_kernel, W=(0.003, 0.01, 0.03, 0.1, 0.3), N=(25, 50, 100, 200, 400))
+# %%
+fig, axes = plt.subplots(1, 3, sharey=True, figsize=(8.5, 2.5))
+for ax, W in zip(axes, (0.01, 0.06, 0.3), strict=True):
+    draw_kernel(ax, W, N=50)
+    ax.label_outer()
+plt.show()
+
+# %%
+slider(draw_kernel, W=(0.003, 0.01, 0.06, 0.1, 0.3), N=(12, 25, 50, 100, 400))
 
 # %% [markdown]
-# A word on names: the paper calls (5) the *a posteriori* covariance. No data enter it. It is the
-# covariance averaged over the prior, which most texts call marginal.
+# The first zero falls within the snapshot when the band's width, $2W$, exceeds one DFT bin. The
+# covariance can hardly tell a much narrower band from a single frequency.
 #
 # ## The covariance matrix
 #
 # Different bands have uncorrelated amplitudes, so their kernels add. Since $K$ depends only on the
 # lag, the process is stationary, and the $N \times N$ covariance matrix $K_N$ of the signal is
-# constant along its diagonals: it is a **Toeplitz** matrix (9). White noise adds to the main
-# diagonal alone, so a snapshot has covariance
+# constant along its diagonals: it is a **Toeplitz** matrix, with $K(t - s)$ in row $t$ and column
+# $s$ (9). White noise adds to the main diagonal alone, so a snapshot has covariance
 #
 # $$
 # \Sigma_N = K_N + \sigma_w^2 I. \tag{10}
@@ -213,7 +229,7 @@ many = model.simulate(
 averages = {len(y): y.T @ y / len(y) for y in (drawn.snapshots, many.snapshots)}
 few_error, many_error = (np.sqrt(np.mean((m - covariance) ** 2)) for m in averages.values())
 print(f"Root mean square error of an entry: {few_error:.3f}, then {many_error:.3f}")
-print(f"It fell about tenfold (5 to 20 times): {5 < few_error / many_error < 20}")
+print(f"It fell {few_error / many_error:.1f} times; 1 / sqrt(L) predicts about 10")
 
 # %%
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 2.7))
@@ -235,24 +251,24 @@ plt.show()
 # ## The spectrum is a set of rectangles
 #
 # Write $\cos \omega\tau$ as $(e^{i\omega\tau} + e^{-i\omega\tau}) / 2$ in (5). The integral then
-# runs over the band and its mirror image, $S = [-\theta - W, -\theta + W] \cup [\theta - W,
-# \theta + W]$:
+# runs over the band and its mirror image, the set
+# $J = [-\theta - W, -\theta + W] \cup [\theta - W, \theta + W]$ (7):
 #
 # $$
-# K(\tau) = \frac{1}{2\pi} \int_S \frac{\pi \sigma^2}{2W} \, e^{i \omega \tau} \, d\omega. \tag{8}
+# K(\tau) = \frac{1}{2\pi} \int_J \frac{\pi \sigma^2}{2W} \, e^{i \omega \tau} \, d\omega. \tag{8}
 # $$
 #
-# This is an inverse Fourier transform. So the **spectral density** is $\pi\sigma^2 / (2W)$ on $S$
+# This is an inverse Fourier transform. So the **spectral density** is $\pi\sigma^2 / (2W)$ on $J$
 # and zero elsewhere: it is the prior, rescaled. Noise adds $\sigma_w^2$ at every frequency. A band
 # centred on zero lies on top of its mirror image, which doubles the height and leaves the plain
-# sinc (6). The paper calls that case band-limited white noise.
+# sinc, $K(\tau) = \sigma^2 \sin W\tau / (W\tau)$ (6). The paper calls that case band-limited white
+# noise.
 
 # %%
 inside = (np.abs(grid[:, None] - centers) <= half_width).any(axis=1)
 density = np.pi / (2 * half_width) * inside + noise_variance
 assert np.allclose(density, model.spectral_density(grid, centers, half_width, 1, noise_variance))
 
-waves = np.exp(-1j * np.outer(t, grid))
 expected = np.sum(waves.conj() * (covariance @ waves), axis=0).real / n_samples
 
 # %% [markdown]
@@ -267,8 +283,8 @@ ax.plot(grid, expected, "--", color=COLORS["truth"], linewidth=1, label="expecte
 mean_label = f"mean of {n_snapshots} periodograms"
 ax.plot(grid, periodograms.mean(axis=0), color=COLORS["data"], label=mean_label)
 ax.set(xlabel="frequency (rad/sample)", ylabel="power density")
-ax.set_title("The spectrum is the prior, blurred by about one DFT bin")
-ax.legend()
+ax.set_title("The spectrum is the prior; the periodogram blurs it by about one DFT bin")
+fig.legend(loc="outside lower center", ncols=3)
 plt.show()
 
 # %% [markdown]
@@ -309,51 +325,22 @@ def unexplained(x):
 
 
 assert all(unexplained(tone) < 1e-9 for tone in tones)  # rounding error only
-print(f"Tones: nothing. Gaussian paths: {[f'{unexplained(path):.1%}' for path in gaussian]}")
+first, second = (unexplained(path) for path in gaussian)
+print("Left unexplained, as a share of the path's root mean square:")
+print(f"nothing of the tones, {first:.1%} and {second:.1%} of the Gaussian paths")
 
 # %% [markdown]
 # Our snapshots are a mixture over frequency, and not Gaussian. A method that uses only the
 # covariance, as the paper's does, cannot tell the two columns apart, and leaves information unused.
 # [Notebook 09](09_exact_empirical_bayes.ipynb) goes back for it.
 #
-# ## A modulated carrier needs two components
-#
-# **Departure from the paper.** Section II describes each band as a carrier at $\theta$ whose
-# amplitude is modulated by band-limited white noise. Read literally, that is
-# $u(t) \cos \theta t$, where $u$ has the sinc covariance (6). But the variance of that signal is
-# $\sigma^2 \cos^2 \theta t$, so it is not stationary. Put $\omega = \theta + \delta$ in (2) and
-# expand, and two components appear:
-#
-# $$
-# x(t) = u(t) \cos \theta t + v(t) \sin \theta t, \qquad
-# u = a \cos \delta t + b \sin \delta t, \quad v = b \cos \delta t - a \sin \delta t.
-# $$
-#
-# Both $u$ and $v$ follow our model with a band centred on zero.
-
-# %%
-a, b = many.amplitudes[:, :1].real, -many.amplitudes[:, :1].imag
-omega = many.frequencies[:, :1]
-cosine, sine = np.cos((omega - theta) * t), np.sin((omega - theta) * t)
-u, v = a * cosine + b * sine, b * cosine - a * sine
-literal = u * np.cos(theta * t)
-corrected = literal + v * np.sin(theta * t)
-assert np.allclose(corrected, a * np.cos(omega * t) + b * np.sin(omega * t))
-for name, paths in {"One component": literal, "Two components": corrected}.items():
-    variance = paths.var(axis=0)
-    print(f"{name}: the variance runs from {variance.min():.2f} to {variance.max():.2f} over time")
-
-# %% [markdown]
-# Only the second has the constant variance $\sigma^2 = 1$ of the model. If "modulated" is taken to
-# mean a complex amplitude $u - iv$, the paper's sentence is right as it stands. None of its
-# formulas depends on the reading.
-#
 # ## A band-limited process can be predicted
 #
-# The paper also calls the signal **purely deterministic**. This is a statement about the covariance
-# alone: one fixed linear filter, the same for every snapshot, predicts the next sample from the
-# past with an error that tends to zero as it looks further back. The least error variance from $p$
-# past samples is $1 / (K_{p+1}^{-1})_{11}$.
+# The recursion for a tone needed the snapshot's own $\omega$. Can one fixed linear filter, which
+# knows only the band, predict every snapshot? Its error is a weighted sum of the next sample, with
+# weight 1, and of $p$ past ones. With those weights in a vector $c$, the error's variance is
+# $c^\top \Sigma_{p+1} c$, and the least value with $c_1 = 1$ is $1 / (\Sigma_{p+1}^{-1})_{11}$. We
+# take a wide band, $W = 0.6$, since narrow ones reach rounding error within a few samples.
 
 
 # %%
@@ -362,16 +349,16 @@ def prediction_error(n_past, noise):
     return 1 / np.linalg.inv(matrix)[0, 0]
 
 
-print("past samples   no noise   with noise")
+print(f"past samples   no noise   noise of variance {noise_variance:.3g}")
 for n_past in (0, 2, 4, 8, 16):
     clean, noisy = prediction_error(n_past, 0), prediction_error(n_past, noise_variance)
-    print(f"{n_past:12}   {clean:8.1e}   {noisy:10.3g}")
+    print(f"{n_past:12}   {clean:8.1e}   {noisy:.3g}")
 
 # %% [markdown]
-# We used a wide band, $W = 0.6$, since narrow ones reach rounding error within a few samples.
-# Without noise the error falls geometrically; with noise it can never go below $\sigma_w^2$. If a
-# few samples all but fix the rest, $K_N$ must be close to singular. How close is the subject of the
-# next two notebooks.
+# Without noise the error falls geometrically, to zero. That is what the paper means when it calls
+# the signal **purely deterministic**. With noise it levels off, and above $\sigma_w^2$, because the
+# past samples are noisy too. If a few clean samples all but fix the rest, $K_N$ must be close to
+# singular. How close is the subject of the next two notebooks.
 #
 # ## Exercises
 #
@@ -416,7 +403,8 @@ for n_past in (0, 2, 4, 8, 16):
 #
 # The envelope is the Fourier transform of the prior, so it becomes $e^{-s^2\tau^2/2}$. The two
 # agree at short lags, where both are $1 - s^2\tau^2/2$, and only long lags reveal the prior's
-# shape. At $\tau = 45$ with $W = 0.1$, the sinc is negative and the normal envelope is not.
+# shape. At $\tau = 45$ with $W = 0.1$, the sinc is $-0.22$ and the normal envelope is under $0.05$,
+# but still positive.
 #
 # ```python
 # spread = 0.1 / np.sqrt(3)
@@ -424,6 +412,38 @@ for n_past in (0, 2, 4, 8, 16):
 # measured = np.cos(45 * offsets).mean()
 # assert abs(measured - np.exp(-((45 * spread) ** 2) / 2)) < 0.01
 # print(f"normal prior {measured:.2f}, uniform prior {model.sinc_kernel(45, 0.1):.2f}")
+# ```
+#
+# </details>
+#
+# **4.** Section II describes a band as a carrier at $\theta$ whose amplitude is modulated by
+# band-limited white noise. Read literally, that is $u(t) \cos \theta t$, where $u$ has the sinc
+# covariance (6). Can that be our signal? Look at its variance.
+#
+# <details><summary>Solution</summary>
+#
+# No. Its variance is $\sigma^2 \cos^2 \theta t$, which swings between 0 and $\sigma^2$, while ours
+# is constant. A modulated carrier needs two components. Put $\omega = \theta + \Delta$ in (2) and
+# expand:
+#
+# $$
+# x(t) = u(t) \cos \theta t + v(t) \sin \theta t, \qquad
+# u = a \cos \Delta t + b \sin \Delta t, \quad v = b \cos \Delta t - a \sin \Delta t.
+# $$
+#
+# Below, the variance runs from 0.0 to 1.0 with one component, and stays at 1.0 with two. If
+# "modulated" means a complex amplitude $u - iv$, the paper's sentence is right as it stands, and
+# none of its formulas depends on the reading.
+#
+# ```python
+# draws, time = np.random.default_rng(1), np.arange(1, 51)
+# a, b = draws.standard_normal((2, 10_000, 1))
+# drift = draws.uniform(-0.1, 0.1, (10_000, 1)) * time  # Delta t
+# u, v = a * np.cos(drift) + b * np.sin(drift), b * np.cos(drift) - a * np.sin(drift)
+# one, two = u * np.cos(time), u * np.cos(time) + v * np.sin(time)  # theta is 1
+# assert np.allclose(two, a * np.cos(time + drift) + b * np.sin(time + drift))
+# for name, variance in {"One component": one.var(axis=0), "Two": two.var(axis=0)}.items():
+#     print(f"{name}: the variance runs from {variance.min():.1f} to {variance.max():.1f}")
 # ```
 #
 # </details>

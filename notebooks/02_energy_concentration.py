@@ -31,12 +31,12 @@ seed = 0
 # ## Two filters that undo each other's work
 #
 # The **energy** of a sequence $y$ is $\|y\|^2 = \sum_t |y(t)|^2$, and its Fourier transform is
-# $\hat y(\omega) = \sum_t y(t) e^{-i\omega t}$. Let $J$ be a set of frequencies, made of one or
+# $Y(\omega) = \sum_t y(t) e^{-i\omega t}$. Let $J$ be a set of frequencies, made of one or
 # more intervals in $[-\pi, \pi]$. Two operators each throw part of a sequence away:
 #
-# - **Time-limiting**, $\mathfrak T$ (13), keeps the window $t = 1, \dots, N$ and zeroes the rest.
+# - **Time-limiting**, $\mathcal T$ (13), keeps the window $t = 1, \dots, N$ and zeroes the rest.
 #   (The paper's window starts at 0 here, which changes no energy.)
-# - **Band-limiting**, $\mathfrak B$ (11), keeps the frequencies in $J$ and zeroes the rest.
+# - **Band-limiting**, $\mathcal B$ (11), keeps the frequencies in $J$ and zeroes the rest.
 #
 # We begin with $J = [-W, W]$. The obvious candidate is a constant, whose frequency is right in the
 # middle of $J$. We cut it to the window, and then filter it.
@@ -49,8 +49,8 @@ pulse = concentration.time_limit(np.ones(times.size), times, n_samples)
 filtered = concentration.band_limit(pulse, low_pass)
 
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
-ax.plot(times, pulse, color=COLORS["data"], label=r"time-limited, $\mathfrak{T}y$")
-ax.plot(times, filtered, color=COLORS["truth"], label=r"then band-limited, $\mathfrak{BT}y$")
+ax.plot(times, pulse, color=COLORS["data"], label="time-limited")
+ax.plot(times, filtered, color=COLORS["truth"], label="then band-limited")
 ax.set(xlabel="time $t$ (samples)", ylabel="value", title="Band-limiting spills out of the window")
 ax.legend()
 plt.show()
@@ -61,18 +61,18 @@ plt.show()
 # of $y$, and we want the largest there is:
 #
 # $$
-# \sup_y \frac{\|\mathfrak B \mathfrak T y\|^2}{\|y\|^2}. \tag{14}
+# \sup_y \frac{\|\mathcal B \mathcal T y\|^2}{\|y\|^2}. \tag{14}
 # $$
 #
 # Anything outside the window adds to the denominator alone, so the best $y$ has only $N$ samples.
 #
 # ## The energy is a quadratic form
 #
-# By Parseval's identity, the surviving energy is an integral over $J$. Write $|\hat y|^2$ as a
+# By Parseval's identity, the surviving energy is an integral over $J$. Write $|Y|^2$ as a
 # double sum, with a star for the complex conjugate, and integrate term by term:
 #
 # $$
-# \|\mathfrak B \mathfrak T y\|^2 = \frac{1}{2\pi} \int_J |\hat y(\omega)|^2 d\omega
+# \|\mathcal B \mathcal T y\|^2 = \frac{1}{2\pi} \int_J |Y(\omega)|^2 d\omega
 # = \sum_{s, t = 1}^N y(t)^* \rho(t - s) \, y(s) = y^* R \, y, \tag{20}
 # $$
 #
@@ -101,10 +101,11 @@ def transform(y, omega):
 
 # %%
 y = np.random.default_rng(seed).standard_normal(n_samples)
-nodes, weights = np.polynomial.legendre.leggauss(2 * n_samples)  # integrates over [-1, 1]
+nodes, weights = np.polynomial.legendre.leggauss(2 * n_samples)  # Gauss quadrature on [-1, 1]
 integral = half_width * weights @ np.abs(transform(y, half_width * nodes)) ** 2
 assert np.isclose(y @ R @ y, integral / (2 * np.pi))
 
+# %%
 candidates = {
     "white noise": y,
     "constant": np.ones(n_samples),
@@ -120,25 +121,20 @@ for name, each in candidates.items():
 #
 # ## The best sequences are eigenvectors
 #
-# The concentration $y^* R y / y^* y$ is a Rayleigh quotient. Its maximum is the largest eigenvalue
-# $\lambda_1$ of $R$, reached at the first eigenvector. The best sequence orthogonal to that one is
-# the second eigenvector, with concentration $\lambda_2$, and so on down to $\lambda_N$.
+# The concentration is $y^* R y / y^* y$. Expand $y$ in the eigenvectors of $R$, and this becomes a
+# weighted mean of the eigenvalues. So its maximum is the largest eigenvalue $\lambda_1$ of $R$,
+# reached at the first eigenvector. The best sequence orthogonal to that one is the second
+# eigenvector, with concentration $\lambda_2$, and so on down to $\lambda_N$.
 #
 # For one interval at zero these are the **discrete prolate spheroidal sequences**, or Slepian
-# sequences, which SciPy provides as `dpss`. We compare them, up to sign, wherever an eigenvalue is
-# far enough from its neighbours for a general solver to pin its eigenvector down.
+# sequences, which SciPy provides as `dpss`. We check that they are the eigenvectors of our $R$.
 
 # %%
-values, vectors = (each[..., ::-1] for each in np.linalg.eigh(R))
-slepian = dpss(n_samples, n_samples * half_width / (2 * np.pi), n_samples).T
-gaps = -np.diff(values)
-distinct = np.minimum(np.r_[1, gaps], np.r_[gaps, 1]) > 1e-9
-assert distinct.any()
-assert np.allclose(np.abs(np.sum(vectors * slepian, axis=0))[distinct], 1)
-assert np.allclose(R @ slepian, slepian * values)  # the others are eigenvectors too
-
-values, vectors = concentration.concentration_eigenpairs(n_samples, low_pass)
-assert np.allclose(vectors, slepian)
+values = np.linalg.eigvalsh(R)[::-1]  # largest first
+vectors = dpss(n_samples, n_samples * half_width / (2 * np.pi), n_samples).T  # one in each column
+assert np.allclose(R @ vectors, vectors * values)
+assert np.allclose(vectors, concentration.concentration_eigenpairs(n_samples, low_pass)[1])
+print("The largest concentrations:", ", ".join(f"{abs(value):.2%}" for value in values[:6]))
 
 # %% [markdown]
 # We look at the first sequence, at one whose eigenvalue is nearest one half, and at one a little
@@ -153,16 +149,17 @@ for (left, right), j in zip(axes, (0, halfway, min(halfway + 2, n_samples - 1)),
     left.set(title=f"Sequence {j + 1}", ylabel="value")
     right.plot(omega, np.abs(transform(vectors[:, j], omega)) ** 2, color=COLORS["truth"])
     shade_bands(0, half_width, ax=right)
-    right.set(title=f"{values[j]:.2%} of its energy is in $J$ (shaded)", ylabel=r"$|\hat y|^2$")
+    right.set(title=f"{values[j]:.2%} of its energy is in $J$ (shaded)", ylabel="$|Y|^2$")
 left.set_xlabel("time $t$ (samples)")
 right.set_xlabel("frequency (rad/sample)")
 plt.show()
 
 # %% [markdown]
-# Each sequence must be orthogonal to all before it, so it has one more zero crossing, and its
-# spectrum is pushed outwards. Soon there is no room left in $J$. How soon? $N$ samples resolve
-# frequencies one DFT bin, $2\pi / N$, apart. If $m(J)$ is the total length of $J$, there are
-# $N \, m(J) / (2\pi)$ bins in it, and we may guess at one well-concentrated sequence for each.
+# Each sequence must be orthogonal to all before it. It turns out to have one more zero crossing
+# than the last, and its spectrum is pushed outwards. Soon there is no room left in $J$. How soon?
+# $N$ samples resolve frequencies one DFT bin, $2\pi / N$, apart. If $m(J)$ is the total length of
+# $J$, there are $N \, m(J) / (2\pi)$ bins in it, and we may guess at one well-concentrated sequence
+# for each.
 #
 # ## Any set of frequencies will do
 #
@@ -185,7 +182,7 @@ for name, intervals in sets.items():
 
 # %%
 omega = np.linspace(-np.pi, np.pi, 800)
-fig, axes = plt.subplots(3, 2, sharex="col", sharey=True, figsize=(7.5, 4.8), width_ratios=(2, 3))
+fig, axes = plt.subplots(3, 2, sharex="col", sharey="col", figsize=(7.5, 4.8), width_ratios=(2, 3))
 for (left, right), (name, intervals) in zip(axes, sets.items(), strict=True):
     values, vectors = concentration.concentration_eigenpairs(n_samples, intervals)
     bins = n_samples * concentration.occupied_fraction(intervals)
@@ -194,7 +191,7 @@ for (left, right), (name, intervals) in zip(axes, sets.items(), strict=True):
     left.set(title=name, ylabel="eigenvalue")
     spectra = np.abs(transform(vectors[:, : round(bins)], omega)) ** 2
     right.plot(omega, spectra.sum(axis=1) / n_samples, color=COLORS["truth"])
-    right.set_title(f"Spectra of the first {round(bins)}, summed, over $N$")
+    right.set(title=f"Sum of the first {round(bins)} spectra", ylabel=r"$\sum |Y|^2 / N$")
     shade_bands(np.mean(intervals, axis=1), np.ptp(intervals, axis=1) / 2, ax=right)
 left.set_xlabel("index $j$ (dashed: bins in $J$)")
 right.set_xlabel("frequency (rad/sample; $J$ is shaded)")
@@ -208,8 +205,8 @@ plt.show()
 # ## The covariance matrix is a concentration matrix
 #
 # In notebook 01, bands of power $\sigma^2$ and half-width $W$ had the covariance
-# $\frac{\pi\sigma^2}{2W} \cdot \frac{1}{2\pi} \int_S e^{i\omega\tau} d\omega$, where $S$ is the
-# bands and their mirror images. That is (16) with $J = S$, times a constant:
+# $\frac{\pi\sigma^2}{2W} \cdot \frac{1}{2\pi} \int_J e^{i\omega\tau} d\omega$, where $J$ is the
+# bands and their mirror images. That is (16), times a constant:
 #
 # $$
 # K_N = \frac{\pi \sigma^2}{2W} R.
@@ -226,7 +223,7 @@ assert np.allclose(covariance_matrix(n_samples, centers, half_width), np.pi / (2
 # ## Positive definite, but not in floating point
 #
 # A concentration is a share of the energy, so no eigenvalue exceeds 1. None is zero either:
-# $\hat y$ is a trigonometric polynomial, which cannot vanish on a whole interval unless $y = 0$.
+# $Y$ is a trigonometric polynomial, which cannot vanish on a whole interval unless $y = 0$.
 # So $R$ is positive definite, as the paper says. But see how small its eigenvalues become.
 
 # %%
@@ -238,71 +235,69 @@ fig, ax = plt.subplots(figsize=(7.5, 2.8))
 visible = values > rounding
 ax.semilogy(t[visible], values[visible], ".", color=COLORS["truth"])
 ax.set(xlabel="index $j$", ylabel="eigenvalue", xlim=(0, n_samples), ylim=(rounding, 5))
-ax.set_title("Mirrored bands: the eigenvalues not drawn lie below the axis")
+ax.set_title("Mirrored bands: the eigenvalues not drawn are under $10^{-13}$")
 plt.show()
 
 # %% [markdown]
-# They fall faster than exponentially, until double precision cannot tell them from zero, and a
-# solver may even return negative ones. Never invert $R$ or $K_N$ as they stand. The covariance of
-# real data is safe, since noise lifts every eigenvalue by its variance.
+# They come down in groups, one eigenvalue for each interval of $J$. They fall faster than
+# exponentially, until double precision cannot tell them from zero, and a solver may even return
+# negative ones. Never invert $R$ or $K_N$ as they stand. The exact covariance $\Sigma_N$ of noisy
+# snapshots is safe, since noise lifts every eigenvalue by its variance. An *estimate* of it need
+# not be, as [notebook 04](04_covariance_and_rank.ipynb) will show.
 #
 # ## The dual problem
+#
+# *This section is optional: no later notebook uses it.*
 #
 # Remark 1 swaps the operators. Among band-limited sequences, which has the most energy inside the
 # window?
 #
 # $$
-# \sup_y \frac{\|\mathfrak T \mathfrak B y\|^2}{\|y\|^2}. \tag{22}
+# \sup_y \frac{\|\mathcal T \mathcal B y\|^2}{\|y\|^2}. \tag{22}
 # $$
 #
-# The unknown is now a function $\hat y$ on $J$. Expanding the energy in the window as we did for
-# (20) gives an integral operator in place of a matrix, with the eigenvalue problem
+# The unknown is now a spectrum $Y$ on $J$, with the energy $\frac{1}{2\pi} \int_J |Y|^2 d\omega$.
+# Let $F$ take $N$ samples to their spectrum on $J$. With energy so measured, its adjoint $F^*$ (the
+# conjugate transpose, for an operator) takes a spectrum back to the window:
 #
 # $$
-# \frac{1}{2\pi} \int_J D(\omega - \omega') \, \hat y(\omega') \, d\omega'
-# = \lambda \, \hat y(\omega), \qquad D(\delta) = \sum_{t=1}^N e^{-i \delta t}.
+# (F y)(\omega) = \sum_{t=1}^N y(t) e^{-i\omega t}, \qquad
+# (F^* Y)(t) = \frac{1}{2\pi} \int_J Y(\omega) e^{i\omega t} d\omega.
 # $$
 #
-# $D$ is the Dirichlet kernel. Let $F$ take $N$ samples to their transform on $J$. Then $R = F^* F$
-# and this operator is $F F^*$, and such a pair always shares its nonzero eigenvalues. To check, we
-# replace the integral by a weighted sum over many frequencies in $J = [-W, W]$.
+# Put one into the other, and $F^* F = R$. The dual problem maximises $\|F^* Y\|^2$, so it is the
+# eigenvalue problem of $F F^*$. If $R v = \lambda v$, then $F F^* (F v) = \lambda \, F v$: the
+# eigenvalue is the same, and the eigenfunction is the spectrum of $v$. To check, we make $F$ a
+# matrix, with one row for each node of the quadrature that we used for (20).
 
 # %%
 values, vectors = concentration.concentration_eigenpairs(n_samples, low_pass)
-root_weights = np.sqrt(half_width * weights / (2 * np.pi))
+root_weights = np.sqrt(half_width * weights / (2 * np.pi))  # so that a sum of squares is an energy
 F = root_weights[:, None] * np.exp(-1j * np.outer(half_width * nodes, t))
-dual_values = np.linalg.eigvalsh(F @ F.conj().T)[::-1]
-assert np.allclose(dual_values[:n_samples], values)
-assert np.allclose(dual_values[n_samples:], 0)
+dual = F @ F.conj().T
+dual_values = np.linalg.eigvalsh(dual)[::-1]
+assert np.allclose(dual @ F @ vectors, F @ vectors * values)
+assert np.allclose(dual_values[:n_samples], values) and np.allclose(dual_values[n_samples:], 0)
+assert np.allclose(dual_values[:5], concentration.dual_eigenpairs(n_samples, low_pass)[0][:5])
 print(f"{dual_values.size} dual eigenvalues: the {n_samples} of R, then zeros")
 
 # %% [markdown]
-# The remark calls the two sets of eigenvalues identical. To be exact, the nonzero ones are: the
-# operator has infinitely many more, all zero, for band-limited sequences that vanish throughout the
-# window. The remark also says that the Fourier transform links the eigenfunctions. We check that
-# too, on the sequence whose eigenvalue is nearest one half. Dividing by $\sqrt\lambda$ restores
-# unit energy on $J$, and an eigenfunction's overall phase is arbitrary.
+# The remark calls the two sets of eigenvalues identical. The nonzero ones are; the extra zeros
+# belong to band-limited sequences that vanish throughout the window.
+#
+# Back in time, the dual solution is the eigenvector passed through $\mathcal B$. Inside the window
+# the filter only multiplies it by $\lambda$, since $\mathcal{TB} y = R y$. Outside, it continues
+# the sequence. We draw the one whose eigenvalue is nearest one half.
 
 # %%
-dual_values, omega, spectra = concentration.dual_eigenpairs(n_samples, low_pass)
 value, vector = values[halfway], vectors[:, halfway]
-expected = transform(vector, omega) / np.sqrt(value)
-phase = np.exp(1j * np.angle(np.vdot(expected, spectra[:, halfway])))
-assert np.isclose(dual_values[halfway], value)
-assert np.allclose(spectra[:, halfway], phase * expected)
-
-# %% [markdown]
-# Back in time, the dual solution is the eigenvector passed through $\mathfrak B$. Inside the window
-# the filter only multiplies it by $\lambda$, since $\mathfrak{TB} y = R y$. Outside, it continues
-# the sequence.
-
-# %%
 window = (times >= 1) & (times <= n_samples)
 padded = np.zeros(times.size)
 padded[window] = vector
 continued = concentration.band_limit(padded, low_pass) / value
 assert np.allclose(continued[window], vector)
 
+# %%
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 ax.plot(times, continued, color=COLORS["truth"], linewidth=1, label="band-limited continuation")
 ax.plot(t[::2], vector[::2], linestyle="", label=f"sequence {halfway + 1}", **ROLES["data"])
@@ -356,9 +351,11 @@ plt.show()
 #
 # <details><summary>Solution</summary>
 #
-# No. More than twenty eigenvalues equal 1 to rounding error, and the solver returns an arbitrary
-# mixture of their eigenvectors. Their span is still right, and a subspace method needs only the
-# span. `dpss` avoids the trouble by solving a tridiagonal problem with the same eigenvectors.
+# No. Of the $NW / \pi \approx 38$ large eigenvalues, more than twenty equal 1 to rounding error,
+# and the solver returns an arbitrary mixture of their eigenvectors. The overlap printed below would
+# be 1 for the right vector; it is an accident of rounding, and differs between machines. The span
+# of the 38 is still right, and a subspace method needs only the span. `dpss` avoids the trouble by
+# solving a tridiagonal problem with the same eigenvectors.
 #
 # ```python
 # crowded = concentration.concentration_matrix(200, [(-0.6, 0.6)])

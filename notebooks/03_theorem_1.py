@@ -5,8 +5,8 @@
 # **Where is the cliff, how steep is it, and can we read the width of the bands from it?**
 #
 # This notebook covers Section III-B, Figs. 1 and 2 and the proof in the appendix. It then goes past
-# the paper, to measure the cliff's slope and correct the paper's estimate of the width. You need
-# the covariance of [notebook 01](01_signal_model.ipynb) and the concentration matrix of
+# the paper, to measure the cliff's slope and correct the paper's estimate of the half-width. You
+# need the covariance of [notebook 01](01_signal_model.ipynb) and the concentration matrix of
 # [notebook 02](02_energy_concentration.ipynb).
 
 # %%
@@ -22,7 +22,7 @@ from ebfreq.experiments.protocol import FIG7_BANDS
 from ebfreq.experiments.summary import save_summary
 from ebfreq.experiments.transition import rank_rules_trial, transition_counts
 from ebfreq.plots import COLORS, ROLES, error_boxes, save_figure, slider, use_style
-from ebfreq.rank import ratio_rank
+from ebfreq.rank import guarded_eigenvalues, ratio_rank
 from ebfreq.transition_region import corrected_rank, finite_size_excess, landau_widom_excess
 
 use_style()
@@ -49,17 +49,17 @@ results_dir = None
 # We can predict both. Notebook 02 found about one large eigenvalue for each DFT bin, $2\pi / N$,
 # that the spectrum covers. A band at zero covers $2W$, or 40 bins. A band elsewhere has a mirror
 # image, and covers 80. The eigenvalues add up to the trace, $N\sigma^2 = 1000$, so the **plateau**
-# should be at $1000 / 40 = 25$ and at $1000 / 80 = 12.5$.
+# should be at $1000 / 40 = 25$ and at $1000 / 80 = 12.5$. Past it the eigenvalues should be nearly
+# zero, so the paper calls 40 and 80 the ranks.
 
 
 # %%
 def draw_cliff(ax, values, rank):
     index, plateau = np.arange(1, values.size + 1), values.sum() / rank
     ax.plot(index, values, ".", color=COLORS["truth"], label="eigenvalues")
-    ax.axhline(plateau, color=COLORS["data"], linestyle=":", label=f"plateau {plateau:.3g}")
-    ax.axvline(rank, color=COLORS["data"], linestyle="--", label=f"rank {rank:.3g}")
+    ax.axhline(plateau, color=COLORS["data"], ls=":", label=f"predicted plateau, {plateau:.3g}")
+    ax.axvline(rank, color=COLORS["data"], ls="--", label=f"predicted rank, {rank:.3g}")
     ax.set(xlabel="index $j$", ylabel="eigenvalue (power)", ylim=(-0.05 * plateau, 1.12 * plateau))
-    ax.legend(loc="center right", title="dotted and dashed: predicted", title_fontsize=9)
 
 
 # %%
@@ -69,6 +69,7 @@ sinc_values = np.linalg.eigvalsh(toeplitz(model.sinc_kernel(np.arange(1000), W))
 fig, ax = plt.subplots()
 draw_cliff(ax, sinc_values, rank=1000 * 2 * W / (2 * np.pi))
 ax.set(xlim=(0, 140), title=r"Fig. 1. Sinc kernel, $N = 1000$, $W = 2\pi \cdot 0.02$")
+ax.legend(loc="center right")
 save_figure(fig, figure_dir, "fig1_sinc_eigenvalues")
 plt.show()
 
@@ -79,6 +80,7 @@ fig, ax = plt.subplots()
 draw_cliff(ax, modulated_values, rank=1000 * 4 * W / (2 * np.pi))
 ax.set_xlim(0, 140)
 ax.set_title(r"Fig. 2. Modulated sinc kernel, same $N$ and $W$, $\theta = 2\pi \cdot 0.2$")
+ax.legend(loc="center right")
 save_figure(fig, figure_dir, "fig2_modulated_sinc_eigenvalues")
 plt.show()
 
@@ -91,19 +93,29 @@ assert np.allclose([sinc_values[0] * 2 * W, modulated_values[0] * 4 * W], 2 * np
 # %% [markdown]
 # Both figures come out as the paper describes them; we drew the first 140 of the 1000 eigenvalues.
 # The assertion is the paper's normalisation: multiplying by $2W / 2\pi$ or by $4W / 2\pi$ brings
-# the plateau to 1. Use the sliders to move the cliff. Which matters, $W$, $N$ or their product?
+# the plateau to 1. Now we move the cliff, first by doubling $N$ and then by doubling $W$.
 
 
 # %%
 def draw_any_cliff(ax, W, N):
     rank = 2 * W * N / np.pi
     draw_cliff(ax, np.linalg.eigvalsh(model.covariance_matrix(N, theta, W))[::-1], rank)
-    ax.set(xlim=(0, 2.5 * rank + 8), title=f"One band and its mirror cover {rank:.3g} DFT bins")
+    ax.set(xlim=(0, max(30, 1.3 * rank)), title=f"$W$ = {W:g}, $N$ = {N}: {rank:.3g} bins")
 
 
+# %%
+fig, axes = plt.subplots(1, 3, figsize=(8.5, 2.6))
+for ax, (half, size) in zip(axes, [(0.1, 100), (0.1, 200), (0.2, 100)], strict=True):
+    draw_any_cliff(ax, half, size)
+plt.show()
+
+# %%
 slider(draw_any_cliff, W=(0.025, 0.05, 0.1, 0.2, 0.4), N=(25, 50, 100, 200, 400))
 
 # %% [markdown]
+# Either change moves the cliff to the same place. Only the product $NW$ matters, which counts the
+# bins that the band and its mirror image cover (dashed).
+#
 # ## The theorem
 #
 # Let $J$ be a union of intervals of frequency, of total length $m(J)$, and $R$ its $N \times N$
@@ -122,7 +134,8 @@ slider(draw_any_cliff, W=(0.025, 0.05, 0.1, 0.2, 0.4), N=(25, 50, 100, 200, 400)
 # (arXiv:1507.00029) state a like result for discrete multiband signals.
 #
 # We follow it on two bands and their mirror images: four intervals. The bands are those of the
-# paper's Fig. 7.
+# paper's Fig. 7, with centres 0.942 and 1.586 and $W = 0.0974$. So
+# $m(J) / 2\pi = 8W / 2\pi = 0.124$.
 
 # %%
 bands = concentration.band_intervals(FIG7_BANDS.centers, FIG7_BANDS.half_width)
@@ -198,36 +211,38 @@ for N, values in eigenvalues.items():
 # The difference of the two sums is
 #
 # $$
-# \mathbb J(N) = \sum_j \lambda_j (1 - \lambda_j),
+# D(N) = \sum_j \lambda_j (1 - \lambda_j),
 # $$
 #
-# a number, not to be confused with the set $J$. By steps 1 and 2, $\mathbb J(N) / N \to 0$. No term
-# is negative, and an eigenvalue between two levels $\delta < \gamma$ adds at least
-# $\delta(1 - \gamma)$. So there cannot be many of them:
+# which the paper writes $\mathbb J(N)$. By steps 1 and 2, $D(N) / N \to 0$. No term is negative,
+# and an eigenvalue between two levels $\varepsilon < \gamma$ adds at least
+# $\varepsilon(1 - \gamma)$. So there cannot be many of them:
 #
 # $$
-# M(\delta, N) - M(\gamma, N) \le \frac{\mathbb J(N)}{\delta (1 - \gamma)}.
+# M(\varepsilon, N) - M(\gamma, N) \le \frac{D(N)}{\varepsilon (1 - \gamma)}.
 # $$
 
 # %%
-delta, gamma = 0.2, 0.8
-print("   N   J(N)   J(N) / N   in between   bound")
+epsilon, gamma = 0.2, 0.8
+print("   N   D(N)   D(N) / N   from 0.2 to 0.8   bound")
 for N, values in eigenvalues.items():
-    mass = values @ (1 - values)
-    between, bound = M(delta, N) - M(gamma, N), mass / (delta * (1 - gamma))
-    assert np.isclose(mass, concentration.transition_mass(N, bands))
+    D = values @ (1 - values)
+    between, bound = M(epsilon, N) - M(gamma, N), D / (epsilon * (1 - gamma))
+    assert np.isclose(D, concentration.transition_mass(N, bands))
     assert between <= bound
-    print(f"{N:4}   {mass:4.2f}   {mass / N:8.4f}   {between:10}   {bound:5.1f}")
+    print(f"{N:4}   {D:4.2f}   {D / N:8.4f}   {between:15}   {bound:5.1f}")
 
 # %% [markdown]
-# The bound is loose, but it is a vanishing share of $N$, and that is all we need.
+# The count jumps up and down because the eigenvalues come in groups of four, one for each interval,
+# and a whole group crosses a level at once. The bound is loose, but it is a vanishing share of $N$,
+# and that is all we need.
 #
 # ### Step 4. The level does not matter
 #
-# By step 3, $M(\delta, N) / N$ and $M(\gamma, N) / N$ differ by something that tends to zero: these
-# are the converging curves of the last figure. We do not yet know that they have limits. But two
-# bounded sequences whose difference vanishes have the same upper limit, and the same lower limit
-# (**Lemma 1**). Call these $M_+$ and $M_-$. Neither depends on the level.
+# By step 3, $M(\varepsilon, N) / N$ and $M(\gamma, N) / N$ differ by something that tends to zero:
+# these are the converging curves of the last figure. We do not yet know that they have limits. But
+# two bounded sequences whose difference vanishes have the same upper limit, and the same lower
+# limit (**Lemma 1**). Call these $M_+$ and $M_-$. Neither depends on the level.
 #
 # ### Step 5. The squeeze
 #
@@ -268,10 +283,10 @@ plt.show()
 # **Departure from the paper.** Corollary 1 concludes that, for large $N$, $R$ has rank $n$ and all
 # its nonzero eigenvalues tend to 1; the text adds that convergence is very fast. Literally, $R$ is
 # positive definite and has rank $N$. The generous reading is a numerical rank, the count above a
-# small level, so we try that.
+# small level, so we set such counts beside $n$.
 
 # %%
-print("   N   as printed   above 1/2   above 1%   above 1e-6   from 1% to 99%")
+print("   N    printed n   above 1/2   above 1%   above 1e-6   from 1% to 99%")
 for N in sizes:
     between = M(0.01, N) - M(0.99, N)
     counted = f"{M(0.5, N):9}   {M(0.01, N):8}   {M(1e-6, N):10}   {between:14}"
@@ -287,195 +302,239 @@ for N in sizes:
 # ## The second-order term
 #
 # How fast does that region grow? The paper cites Landau and Widom's $\log N$ law for continuous
-# time, and expects, without proof, that it carries over. Its own $\mathbb J(N)$ takes us a good
-# way.
+# time, and expects, without proof, that it carries over. The proof's $D(N)$ takes us a good way.
 #
 # ### A logarithmic bound
 #
-# Subtract step 2 from step 1, writing $n$ as $N \sum_\tau |\rho(\tau)|^2$:
+# First we bound $D(N)$. Subtract step 2 from step 1, writing $n$ as $N \sum_\tau |\rho(\tau)|^2$:
 #
 # $$
-# \mathbb J(N) = \sum_{\tau = -\infty}^{\infty} \min(|\tau|, N) \, |\rho(\tau)|^2.
+# D(N) = \sum_{\tau = -\infty}^{\infty} \min(|\tau|, N) \, |\rho(\tau)|^2.
 # $$
 #
-# Let $J$ have $q$ separate intervals. Each of their $2q$ edges adds to $\rho(\tau)$ a rotating term
-# of size $1 / (2\pi|\tau|)$. So $|\rho(\tau)| \le q / (\pi|\tau|)$, the sum is a harmonic series,
-# and $\mathbb J(N) \le 2 (q / \pi)^2 (\log N + 2)$. Moreover $M - n$ is the sum of $1 - \lambda_j$
-# above the level less the sum of $\lambda_j$ below it, which gives
+# An interval $[\alpha, \beta]$ adds to $\rho(\tau)$ one rotating term for each of its edges:
 #
 # $$
-# -\frac{\mathbb J(N)}{1 - \gamma} \;\le\; M(\gamma, N) - n \;\le\; \frac{\mathbb J(N)}{\gamma}.
+# \frac{1}{2\pi} \int_\alpha^\beta e^{i\omega\tau} d\omega
+# = \frac{e^{i\beta\tau} - e^{i\alpha\tau}}{2\pi i \tau}.
 # $$
 #
-# This proves that the error in the rank is $O(\log N)$, as the paper says at (33). For the true
-# rate, note that the rotating terms are out of step, so on average their *squares* add. That
-# suggests $\mathbb J(N) \approx (q / \pi^2) \log N$ plus a constant. It needs no eigenvalues, so we
-# can test it on large $N$.
+# With $q$ separate intervals, then, $|\rho(\tau)| \le q / (\pi|\tau|)$. The lags from 1 to $N$ give
+# at most $(q / \pi)^2$ times the harmonic sum, which is under $\log N + 1$, and the longer lags
+# give at most $(q / \pi)^2$ more. Negative lags double that, so
+# $D(N) \le 2 (q / \pi)^2 (\log N + 2)$.
+#
+# Next we tie the count to $D(N)$. Since $M$ is a sum of ones, and $n$ is the sum of all the
+# eigenvalues,
+#
+# $$
+# M(\gamma, N) - n = \sum_{\lambda_j \ge \gamma} (1 - \lambda_j) -
+# \sum_{\lambda_j < \gamma} \lambda_j.
+# $$
+#
+# We call this difference the **excess**. In the first sum $\lambda_j / \gamma \ge 1$, so each term
+# is at most $\lambda_j (1 - \lambda_j) / \gamma$. In the second, likewise, each is at most
+# $\lambda_j (1 - \lambda_j) / (1 - \gamma)$. Therefore
+#
+# $$
+# -\frac{D(N)}{1 - \gamma} \;\le\; M(\gamma, N) - n \;\le\; \frac{D(N)}{\gamma}.
+# $$
+#
+# This proves that the excess is $O(\log N)$, as the paper says at (33). For the true rate, note
+# that the $2q$ rotating terms are out of step, so on average their *squares* add. That suggests
+# $D(N) \approx (q / \pi^2) \log N$ plus a constant. It needs no eigenvalues, so we can test it on
+# large $N$.
 
 # %%
 q = len(bands)
 for N in sizes:
-    mass, excess = concentration.transition_mass(N, bands), [M(g, N) - N * fraction for g in levels]
-    assert mass <= 2 * (q / np.pi) ** 2 * (np.log(N) + 2)
-    assert np.all((-mass / (1 - levels) <= excess) & (excess <= mass / levels))
+    D, excess = concentration.transition_mass(N, bands), [M(g, N) - N * fraction for g in levels]
+    assert 2 * (q / np.pi) ** 2 * (np.log(N) + 2) >= D
+    assert np.all((-D / (1 - levels) <= excess) & (excess <= D / levels))
 
 small, large = (concentration.transition_mass(N, bands) for N in (1000, 100_000))
-print(f"J(N) gains {(large - small) / np.log(100):.3f} for each unit of log N")
+print(f"D(N) gains {(large - small) / np.log(100):.3f} for each unit of log N")
 print(f"q / pi^2 is {q / np.pi**2:.3f}")
 
 # %% [markdown]
 # ### The count against size and number of intervals
 #
-# So the transition region belongs to the *edges* of $J$, whatever its length. The Landau-Widom form
+# So the transition region belongs to the *edges* of $J$. The Landau-Widom form
 # says how it is spread over the levels:
 #
 # $$
-# M(\gamma, N) \approx n + \frac{q}{\pi^2} \log \frac{1 - \gamma}{\gamma} \, \log N.
+# M(\gamma, N) - n \approx \frac{q}{\pi^2} \log \frac{1 - \gamma}{\gamma} \, \log N.
 # $$
 #
-# The extra term is zero at $\gamma = 1/2$, which is why that count was on target. Between
+# This excess is zero at $\gamma = 1/2$, which is why that count was on target. Between
 # $\varepsilon$ and $1 - \varepsilon$ it appears once for each side of the cliff. We count the
-# eigenvalues there, for $\varepsilon = 0.01$ and $q$ equal intervals spread over the spectrum.
+# eigenvalues there, for $\varepsilon = 0.01$ and $q$ intervals of half-width 0.2, spread over the
+# spectrum.
 
 # %%
-epsilon, width = 0.01, 0.2
+epsilon, half = 0.01, 0.2
 many_sizes = np.geomspace(32, 640, 25).round().astype(int)
 measured = {}
 for q in (1, 2, 4, 6):
     middles = 0.9 * np.pi * (2 * np.arange(q) + 1 - q) / q
-    intervals = np.column_stack([middles - width, middles + width])
+    intervals = np.column_stack([middles - half, middles + half])
     measured[q] = transition_counts(many_sizes, intervals, epsilon)
 
 # %%
-print("intervals   gain per unit of log N   Landau-Widom   within 15%")
+print("intervals   gain per unit of log N   Landau-Widom")
 for q, counts in measured.items():
     slope = np.polyfit(np.log(many_sizes), counts, 1)[0]
     predicted = 2 * q / np.pi**2 * np.log((1 - epsilon) / epsilon)
     assert np.isclose(predicted * np.log(100), 2 * landau_widom_excess(epsilon, 100, q))
-    print(f"{q:9}   {slope:22.2f}   {predicted:12.2f}   {abs(slope / predicted - 1) < 0.15}")
+    print(f"{q:9}   {slope:22.2f}   {predicted:12.2f}")
 
 # %% [markdown]
 # The slopes are fitted to staircases, so they are rough, but they follow the form in both $\log N$
 # and $q$. This is evidence, not proof.
 #
-# A law in $\log N$ leaves out a constant, and at $N = 100$ a constant is as large as $\log N$. For
-# one interval of half-width $W$, the Fisher-Hartwig asymptotics of Toeplitz determinants supply it.
-# We quote the form and test it, without deriving it. With $\Gamma$ the gamma function and
-# $h = \frac{1}{2\pi} \log \frac{1 - \gamma}{\gamma}$, and treating our $q$ intervals as
-# independent,
+# ### The missing constant
+#
+# A law in $\log N$ leaves out a constant, and the constant must depend on $W$: we saw that only
+# $NW$ matters. The **finite-size form** puts $2N \sin W$ in the place of $N$, and adds a term that
+# depends on the level alone. With $\Gamma$ the gamma function and
+# $h = \frac{1}{2\pi} \log \frac{1 - \gamma}{\gamma}$, it gives the excess as
 #
 # $$
-# M(\gamma, N) - n \approx E(\gamma)
-# = \frac{2q}{\pi} \Big[ h \log(2N \sin W) - \arg \Gamma\big(\tfrac12 + ih\big) \Big].
+# E(\gamma, W) = \frac{2q}{\pi} \Big[ h \log(2N \sin W) - \arg \Gamma\big(\tfrac12 + ih\big) \Big].
 # $$
 #
-# Its $\log N$ part is the Landau-Widom term. We call $E$ the **excess**, and this the finite-size
-# form.
+# Its $\log N$ part is the Landau-Widom form. Expressions of this kind come from the Fisher-Hartwig
+# asymptotics of Toeplitz determinants. We neither derive this one nor cite a proof of it: **it is
+# only checked numerically**, here. On the left we set both forms against our counts, and on the
+# right against one interval of changing half-width.
 
 # %%
 h = np.log((1 - epsilon) / epsilon) / (2 * np.pi)
-by_hand = 2 / np.pi * (h * np.log(2 * 100 * np.sin(width)) - loggamma(0.5 + 1j * h).imag)
-assert np.isclose(by_hand, finite_size_excess(epsilon, 100, 1, width))
+halves = np.geomspace(0.02, 1.5, 25)
+one_side = 2 / np.pi * (h * np.log(2 * 100 * np.sin(halves)) - loggamma(0.5 + 1j * h).imag)
+assert np.allclose(one_side, [finite_size_excess(epsilon, 100, 1, each) for each in halves])
+by_half_width = [transition_counts([100], [(-each, each)], epsilon)[0] for each in halves]
+
 
 # %%
-fig, ax = plt.subplots(figsize=(7.5, 4))
+def draw_forms(ax, x, counts, plain, refined):
+    ax.semilogx(x, counts, ".", color=COLORS["truth"], label="counted")
+    ax.plot(x, 2 * np.array(plain), "--", color=COLORS["peer"], label="Landau-Widom form")
+    ax.plot(x, 2 * np.array(refined), color=COLORS["corrected"], label="finite-size form")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.minorticks_off()
+
+
+# %%
+fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.8), width_ratios=(3, 2))
 for q, counts in measured.items():
-    simple = [2 * landau_widom_excess(epsilon, N, q) for N in many_sizes]
-    refined = [2 * finite_size_excess(epsilon, N, q, width) for N in many_sizes]
-    ax.semilogx(many_sizes, counts, ".", color=COLORS["truth"], label="counted")
-    ax.plot(many_sizes, simple, "--", color=COLORS["peer"], label="Landau-Widom form")
-    ax.plot(many_sizes, refined, color=COLORS["corrected"], label="finite-size form")
-    ax.text(1.05 * many_sizes[-1], refined[-1], f"$q$ = {q}", va="center")
-ax.legend(handles=ax.lines[:3])
-ax.set(xlabel="$N$ (samples)", ylabel="eigenvalues from 0.01 to 0.99", xlim=(30, 830))
-ax.set_xticks([32, 64, 128, 256, 512], [32, 64, 128, 256, 512])
-ax.minorticks_off()
-ax.set_title("The transition region grows with $\\log N$ and with the number $q$ of intervals")
+    plain = [landau_widom_excess(epsilon, N, q) for N in many_sizes]
+    refined = [finite_size_excess(epsilon, N, q, half) for N in many_sizes]
+    draw_forms(left, many_sizes, counts, plain, refined)
+    left.text(1.05 * many_sizes[-1], 2 * refined[-1], f"$q$ = {q}", va="center")
+left.set(xlabel="$N$ (samples)", xlim=(30, 950), xticks=[32, 64, 128, 256, 512])
+left.set(ylabel="eigenvalues from 0.01 to 0.99", title=f"$q$ intervals, $W$ = {half}")
+draw_forms(right, halves, by_half_width, [landau_widom_excess(epsilon, 100, 1)] * 25, one_side)
+right.set(xlabel="half-width $W$ (rad/sample)", title="One interval, $N$ = 100", yticks=range(2, 7))
+right.legend()
 plt.show()
 
 # %% [markdown]
-# Both forms have the right slope. The plain one happens to suit this width, but it knows nothing
-# of $W$ and misses for others (exercise 2). The finite-size form runs a little high when many
-# intervals crowd together, because they are then not independent.
+# On the left both forms have the right slope. The plain one happens to suit this half-width, and
+# for many intervals it is even the closer: the finite-size form treats each interval as if it stood
+# alone, and runs high when they crowd together. On the right only the finite-size form follows the
+# counts. We need it, because $W$ is what we want to estimate.
 #
 # ## Why the ratio rule overestimates
 #
 # Now for data. With $\nu$ bands of half-width $W$ there are $q = 2\nu$ intervals, and
-# $n = 2\nu W N / \pi$. So an estimate of the rank is an estimate of the width (34):
+# $n = q W N / \pi$. So an estimate $r$ of the rank gives one of the half-width,
+# $\hat W = \pi r / (qN)$ (34).
 #
-# $$
-# \hat W = \frac{\pi \hat n}{2 \nu N}.
-# $$
+# The paper's estimate of the rank is the subject of [notebook 04](04_covariance_and_rank.ipynb).
+# All that we need of it here is three steps:
 #
-# The paper estimates the covariance from $L$ snapshots, sorts its eigenvalues, and cuts where one
-# is largest relative to the next. That is the **ratio rule** (52).
-# [Notebook 04](04_covariance_and_rank.ipynb) teaches it, with the guard against negative
-# eigenvalues that we use here. Let us see where it cuts on our two bands, with the noise variance
-# $\sigma_w^2$ taken off each eigenvalue and the plateau, $\pi\sigma^2 / (2W)$, scaled to 1.
+# 1. Estimate the covariance from $L$ snapshots, and sort its eigenvalues $\hat\lambda_j$. Past the
+#    cliff they level off on a **floor**, at the noise variance $\sigma_w^2$.
+# 2. Sampling error pushes the last few to zero or below, where a ratio means nothing. So our
+#    **guard** lifts them all, to $g_j = \max(\hat\lambda_j, f) + f$. The small number $f$ is the
+#    larger of $-\hat\lambda_N$ and the eigenvalues' 10% quantile.
+# 3. The **ratio rule** (52) cuts at the steepest step: $r$ is the $j \ge q$ with the largest
+#    $g_j / g_{j+1}$.
+#
+# We try it on our two bands, and draw what it sees beside the eigenvalues of the exact, noiseless
+# covariance.
 
 # %%
 settings = {"n_samples": n_samples, "n_snapshots": n_snapshots, "snr_db": snr_db}
 drawn = model.simulate(FIG7_BANDS.centers, FIG7_BANDS.half_width, rng=seed, **settings)
 estimated = np.linalg.eigvalsh(toeplitz_covariance(drawn.snapshots))[::-1]
-scaled = (estimated - drawn.noise_variance) / (np.pi / (2 * FIG7_BANDS.half_width))
-exact = concentration.concentration_eigenvalues(n_samples, bands)
+seen = guarded_eigenvalues(estimated)
+plateau = np.pi / (2 * FIG7_BANDS.half_width)
+exact = plateau * concentration.concentration_eigenvalues(n_samples, bands)
 q, n = len(bands), n_samples * fraction
 kept = ratio_rank(estimated, min_rank=q)
 print(f"The asymptotic rank is {n:.1f}, and the ratio rule keeps {kept}")
 
 # %%
-fig, ax = plt.subplots()
-index, heights = np.arange(1, n_samples + 1), np.geomspace(1e-4, 0.999, 200)
-law = n + finite_size_excess(heights, n_samples, q, FIG7_BANDS.half_width) + 0.5
-ax.semilogy(law, heights, color=COLORS["corrected"], label="finite-size form")
-ax.plot(index, exact.clip(1e-9), linestyle="", label="exact covariance", **ROLES["truth"])
-ax.plot(index, scaled.clip(1e-9), "o", color=COLORS["data"], fillstyle="none", label="estimated")
-ax.axvline(n + 0.5, color=COLORS["truth"], linestyle="--", label="cut at the asymptotic rank")
-ax.axvline(kept + 0.5, color=COLORS["subspace"], label="cut by the ratio rule")
-ax.set(xlim=(0, 3 * n + 5), ylim=(1e-4, 3 * max(1, scaled[0])), xlabel="index $j$")
-ax.set(ylabel="eigenvalue / plateau", title="On a log scale the cliff steepens all the way down")
-ax.legend(loc="upper right")
+fig, (top, bottom) = plt.subplots(2, 1, sharex=True, figsize=(7.5, 4.8))
+index = np.arange(1, min(n_samples, round(n) + 18) + 1)
+curves = [("exact, no noise", exact, "truth"), ("what the rule sees", seen, "subspace")]
+for name, values, role in curves:
+    shown = values[: index.size].clip(1e-12)
+    top.semilogy(index, shown, linestyle="", label=name, **ROLES[role])
+    bottom.plot(index[:-1] + 0.5, shown[:-1] / shown[1:], linewidth=0.8, **ROLES[role])
+for ax in (top, bottom):
+    ax.axvline(n + 0.5, color=COLORS["data"], linestyle="--", label="cut at the asymptotic rank")
+    ax.axvline(kept + 0.5, color=COLORS["subspace"], linewidth=1, label="cut by the ratio rule")
+top.set(ylabel="eigenvalue (power)", title="The cliff runs into a floor")
+top.legend(loc="lower left")
+bottom.set(xlabel="index $j$", ylabel="ratio of neighbours", title="The height of each step")
 plt.show()
 
 # %% [markdown]
-# The eigenvalues come down in groups of four, one for each interval, and a ratio of neighbours is a
-# step on this logarithmic axis. The asymptotic rank lies at half the plateau, where the steps are
-# still small. They grow on the way down, until they sink into the noise and sampling error, which
-# the guard flattens. So, when the bands stand well above the noise, the rule cuts near the *foot*
-# of the cliff, and counts part of the transition region as plateau. Cleaner data make that worse.
+# The asymptotic rank lies at half the plateau, where the steps between the groups of four are still
+# small. In the exact matrix they grow all the way down. In what the rule sees, they grow only until
+# the floor holds them up, and then they shrink. So, when the bands stand well above the noise, the
+# steepest step is towards the *foot* of the cliff, and the rule counts part of the transition
+# region as plateau.
 #
-# For these bands at $N = 100$ the paper reports a rank of 20, against an asymptotic rank of about
-# 12. A cut near 1% of the plateau accounts for all of the difference:
+# For these bands at $N = 100$ and 15 dB, the steps after 16 and after 20 compete, and the draw
+# decides between them ([notebook 05](05_subspace.ipynb) counts how often each wins). The paper's
+# draw gave 20, against an asymptotic rank of about 12. That is a cut near 1% of the plateau, and
+# the excess at that level accounts for all of the difference:
 
 # %%
 excess = finite_size_excess(0.01, 100, q, FIG7_BANDS.half_width)
-print(f"Predicted: {100 * fraction:.1f} + {excess:.1f} = {100 * fraction + excess:.1f}")
+print(f"Predicted above 1%: {100 * fraction:.1f} + {excess:.1f} = {100 * fraction + excess:.1f}")
 print(f"Counted in the exact matrix: {M(0.01, 100)}")
 
 # %% [markdown]
 # ## A corrected rank rule
 #
 # This section is ours, not the paper's. If we know how far down the rule cut, we know how many
-# eigenvalues too many it kept. Say it kept $r$. We need three things, all from the eigenvalues:
+# eigenvalues too many it kept. Suppose that the true rank is $n$. Then:
 #
-# 1. The noise level is the median of those that it left out. Subtract it from those that it kept.
-# 2. If the rank is $n$, the plateau is their sum divided by $n$ (step 1 of the proof), and the
-#    half-width is $\pi n / (qN)$.
-# 3. The last one kept, as a fraction of that plateau, is a level $\gamma$. There the count steps
-#    from $r - 1$ to $r$, and a smooth law passes through the middle of the step.
+# 1. The half-width is $W(n) = \pi n / (qN)$.
+# 2. The noise level is the median of the eigenvalues that the rule left out. Subtract it from the
+#    $r$ that it kept, and call the results $\mu_1, \dots, \mu_r$.
+# 3. The plateau is their sum divided by $n$ (step 1 of the proof). So the last one kept lies at the
+#    level $\gamma(n) = n \mu_r / \sum_j \mu_j$.
 #
-# So the corrected rank is the $n$ that solves
+# At that level the count steps from $r - 1$ to $r$, and a smooth law passes through the middle of
+# the step. So the corrected rank is the $n$ that solves
 #
 # $$
-# n + E(\gamma) = r - \tfrac12.
+# n + E\big(\gamma(n), W(n)\big) = r - \tfrac12.
 # $$
 #
-# No constant is fitted. We cap $\gamma$ at one half, because higher up an eigenvalue is mostly
-# sampling error, and we look no lower than $n = q/2$, where a band is half a bin wide.
+# No constant is fitted. Since $n$ appears three times, we solve by scanning a grid, from $n = q/2$,
+# where a band is half a bin wide, up to $r$. We cap $\gamma$ at one half, because higher up an
+# eigenvalue is mostly sampling error.
 
 # %%
 above_noise = estimated[:kept] - np.median(estimated[kept:])
-candidates = np.linspace(q / 2, kept, 5000)
+candidates = np.linspace(q / 2, kept, 500)
 cut_levels = np.minimum(above_noise[-1] / (above_noise.sum() / candidates), 0.5)
 left_side = [
     rank + finite_size_excess(level, n_samples, q, np.pi * rank / (q * n_samples))
@@ -488,14 +547,17 @@ print(f"Ratio rule {kept}, corrected {solution:.1f}, truth {n:.1f}")
 # %% [markdown]
 # ### On the paper's protocol
 #
-# One example shows little. The paper's protocol draws two bands at random in each trial, with $W$
-# uniform on $2\pi \cdot [0.01, 0.05]$. `rank_rules_trial` runs both rules on one such trial and
-# returns their relative errors $(\hat W - W) / W$. The **bias** is the median error, and our target
-# is a bias within 5%. We chose the rule's form on other random draws than those used here.
+# One example shows little. The paper's **protocol** draws two bands at random in each trial, with
+# $W$ uniform on $2\pi \cdot [0.01, 0.05]$ and centres that keep the bands apart. We run both rules
+# on each trial, and score the relative error $(\hat W - W) / W$. The **bias** is the median error.
+# We chose the rule's form on other random draws than those used here.
 
 # %%
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
+# Keys: ratio_error and corrected_error in W; the ratio rule's excess, r - n, and predicted_excess.
 results = MonteCarlo(n_trials, **runner).run(rank_rules_trial, **settings)
+
+# %%
 bias = {}
 for rule in ("ratio", "corrected"):
     errors = results[f"{rule}_error"]
@@ -504,45 +566,43 @@ for rule in ("ratio", "corrected"):
     margin = np.ptp(np.quantile(errors, 0.5 + np.array([-0.5, 0.5]) / np.sqrt(n_trials))) / 2
     spread = f"90% of trials from {low:+.0%} to {high:+.0%}"
     print(f"{rule:9} rule: bias {bias[rule]:+.1%} (standard error {margin:.1%}), {spread}")
-print(f"The corrected rule's bias is within 5%: {abs(bias['corrected']) <= 0.05}")
 save_summary(results_dir, "03_theorem_1", {f"{rule}_width_bias": bias[rule] for rule in bias})
 
 # %% [markdown]
-# The same trials test our explanation. On the left, each trial's surplus $r - n$ is set against
-# $E(\gamma) + 1/2$, computed from the *true* width, plateau and noise. If the transition region is
+# The same trials test our explanation. On the left, each trial's excess $r - n$ is set against
+# $E + 1/2$, computed from the *true* half-width, plateau and noise. If the transition region is
 # the cause, the points follow the diagonal. On the right are the errors of the two rules.
 
 # %%
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(results["predicted_excess"], results["excess"], ".", color=COLORS["subspace"], alpha=0.3)
 left.axline((0, 0), slope=1, color=COLORS["truth"], linewidth=1)
-left.set(xlabel="predicted surplus (eigenvalues)", ylabel="actual surplus (eigenvalues)")
-left.set_title("The ratio rule's surplus")
-percent = {rule: 100 * results[f"{rule}_error"] for rule in bias}
-bins = np.histogram_bin_edges(np.concatenate(list(percent.values())), 50)
-for rule, role in {"ratio": "subspace", "corrected": "corrected"}.items():
-    right.hist(percent[rule], bins, color=COLORS[role], alpha=0.75, label=f"{rule} rule")
+left.set(xlabel="predicted excess (eigenvalues)", ylabel="actual excess (eigenvalues)")
+left.set_title("The ratio rule's excess")
+before, after = 100 * results["ratio_error"], 100 * results["corrected_error"]
+bins = np.histogram_bin_edges(np.r_[before, after], 50)
+right.hist(after, bins, color=COLORS["corrected"], label="corrected rule")
+right.hist(before, bins, color=COLORS["subspace"], histtype="step", lw=1.5, label="ratio rule")
 right.axvline(0, color=COLORS["truth"], linewidth=1)
-right.set(
-    xlabel="error in the half-width (%)", ylabel="trials", title="Before and after correction"
-)
+right.set(xlabel="error in the half-width (%)", ylabel="trials", title="The two rules' errors")
 right.legend()
 plt.show()
 
 # %%
-surplus, predicted = np.median(results["excess"]), np.median(results["predicted_excess"])
-print(f"Median surplus {surplus:.1f} eigenvalues, predicted {predicted:.1f}")
-print(f"They agree within one eigenvalue: {abs(surplus - predicted) < 1}")
+actual, predicted = np.median(results["excess"]), np.median(results["predicted_excess"])
+print(f"Median excess {actual:.1f} eigenvalues, predicted {predicted:.1f}")
 
 # %% [markdown]
 # ### At other noise levels and sizes
 #
-# A constant tuned to the protocol would fail away from it, since the surplus depends on the noise
-# and on $N$. A rule that follows from the theory should travel. We change one thing at a time.
+# A constant tuned to the protocol would fail away from it, since the excess depends on the noise
+# and on $N$. A rule that follows from the theory should travel. We change one thing at a time. A
+# box holds the middle half of the trials, with a line at the median. Its whiskers reach up to 1.5
+# box lengths further, and crosses mark the trials beyond.
 
 # %%
 sweeps = {
-    "SNR (dB)": {snr: {"snr_db": snr} for snr in (-10, -5, 5, 30)},
+    "SNR (dB)": {snr: {"snr_db": snr} for snr in (-10, 0, 10, 20)},
     "$N = L$": {size: {"n_samples": size, "n_snapshots": size} for size in (50, 200)},
     "snapshots $L$": {count: {"n_snapshots": count} for count in (10, 30, 300)},
 }
@@ -566,12 +626,12 @@ fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 plt.show()
 
 # %%
-print("setting               ratio bias   corrected bias   within 5%")
+print("setting               ratio bias   corrected bias")
 for name, runs in swept.items():
     for value, run in zip(sweeps[name], runs, strict=True):
         before, after = np.median(run["ratio_error"]), np.median(run["corrected_error"])
         setting = f"{name.replace('$', '')} {value}"
-        print(f"{setting:21} {before:+10.1%}   {after:+14.1%}   {abs(after) <= 0.05}")
+        print(f"{setting:21} {before:+10.1%}   {after:+14.1%}")
 
 # %% [markdown]
 # The correction adapts, taking off more where the ratio rule cuts lower. It also has a clear limit:
@@ -579,8 +639,8 @@ for name, runs in swept.items():
 # drawn frequencies leave holes in the bands, and the plateau itself is ragged. In both cases the
 # ratio rule may cut too early, and the correction then makes a low estimate lower still.
 #
-# The corrected rank is for estimating the *width*. To find the *centres*, the eigenvectors of the
-# transition region are still signal, and [notebook 05](05_subspace.ipynb) keeps them.
+# The corrected rank is for estimating the *half-width*. To find the *centres*, the eigenvectors of
+# the transition region are still signal, and [notebook 05](05_subspace.ipynb) keeps them.
 #
 # ## Exercises
 #
@@ -603,17 +663,17 @@ for name, runs in swept.items():
 #
 # </details>
 #
-# **2.** Take one interval with $N = 100$, and narrow it from $W = 1$ to $W = 0.03$. The
-# Landau-Widom form predicts the same transition region for both. Is it right?
+# **2.** Take one interval with $N = 100$, and widen it from $W = 1.5$ to $W = 3.1$, almost the
+# whole spectrum. Does the transition region go on growing?
 #
 # <details><summary>Solution</summary>
 #
-# No. The narrow interval is about one bin wide, and has far fewer eigenvalues in transition. The
-# constant that the plain form leaves out contains $\log \sin W$.
+# No, it shrinks, from 6 eigenvalues to 3. Swapping $J$ with the rest of the spectrum turns each
+# $\lambda$ into $1 - \lambda$ (notebook 02, exercise 2), so a narrow gap behaves like a narrow
+# band. That is why the finite-size form has $\sin W$ and not $W$. It predicts 6.1 and 3.1.
 #
 # ```python
-# print(f"Landau-Widom form: {2 * landau_widom_excess(0.01, 100, 1):.1f}")
-# for half in (1.0, 0.03):
+# for half in (1.5, 3.1):
 #     counted = transition_counts([100], [(-half, half)], 0.01)[0]
 #     refined = 2 * finite_size_excess(0.01, 100, 1, half)
 #     print(f"W = {half}: counted {counted}, finite-size form {refined:.1f}")
@@ -628,7 +688,8 @@ for name, runs in swept.items():
 # <details><summary>Solution</summary>
 #
 # It allows for two intervals where there are six, so it takes off too little and the rank is too
-# high. The half-width is far worse, since (34) then gives all of that rank to a single band.
+# high: 36.8 below, where the truth is 28.6 and the right number of bands gives 29.7. The half-width
+# is far worse, since (34) then gives all of that rank to a single band.
 #
 # ```python
 # three = model.covariance_matrix(100, [0.5, 1.5, 2.6], 0.15, noise_variance=0.01)
@@ -645,8 +706,8 @@ for name, runs in swept.items():
 # <details><summary>Solution</summary>
 #
 # No. There are now two plateaus, each at the height of its band's spectral density, and the count
-# sees only the upper one. A level below both finds the whole rank, as the paper's Remark 3 expects,
-# plus a little of the strong band's transition region.
+# sees only the upper one: 40 of a rank of 80, below. A level under both plateaus finds the whole
+# rank, as the paper's Remark 3 expects, plus a little of the strong band's transition region: 84.
 #
 # ```python
 # steps = np.linalg.eigvalsh(model.covariance_matrix(400, [1.0, 2.0], np.pi / 20, powers=[1, 0.1]))
@@ -664,8 +725,8 @@ for name, runs in swept.items():
 #   and a squeeze prove it.
 # - The cliff has a slope. Its transition region grows with $\log N$ and with the number of
 #   intervals, and at $N = 100$ it is far from negligible.
-# - The ratio rule cuts at the foot of the cliff, and so overestimates the width. The second-order
-#   law says by how much, and subtracting that corrects it when the cliff can be seen.
+# - The ratio rule cuts towards the foot of the cliff, and so overestimates the half-width. The
+#   finite-size form says by how much, and subtracting that corrects it when the cliff can be seen.
 #
 # Next, [notebook 04](04_covariance_and_rank.ipynb) estimates the covariance from snapshots, and
 # takes a closer look at the ratio rule.

@@ -10,6 +10,14 @@
 # [notebook 03](03_theorem_1.ipynb). As there, a snapshot has $N$ samples at $t = 1, \dots, N$. It
 # holds one sinusoid of power $\sigma^2$ from each of $\nu$ bands, with its frequency uniform on
 # $[\theta - W, \theta + W]$, in white noise of variance $\sigma_w^2$. We have $L$ snapshots.
+#
+# Here is the recipe that we shall arrive at. Each step is the paper's, but the last three need a
+# repair, which we mark when we come to it.
+#
+# 1. Average products of samples over time and over snapshots, into a Toeplitz matrix.
+# 2. Sort its eigenvalues, lift them clear of zero, and cut at the steepest step. That is the rank.
+# 3. Share the rank among the $\nu$ bands. That gives the half-width.
+# 4. Take the median of the eigenvalues past the cut. That is the noise variance.
 
 # %%
 import matplotlib.pyplot as plt
@@ -45,9 +53,10 @@ figure_dir = None
 results_dir = None
 
 # %% [markdown]
-# Our running example is that of the paper's Fig. 3, whose amplitudes are uniform on
-# $[-1.3813, 1.3813]$. Because we simulate it, we know its exact covariance matrix
-# $\Sigma = K + \sigma_w^2 I$, where $K$ is the signal's part. We use that only to mark our answers.
+# Our running example is that of the paper's Fig. 3, whose odd numbers come from one of its random
+# trials. Its amplitudes are uniform on $[-1.3813, 1.3813]$, so in this example $\sigma^2$ is 0.636,
+# not 1. Because we simulate it, we know its exact covariance matrix $\Sigma = K + \sigma_w^2 I$,
+# where $K$ is the signal's part. We use that only to mark our answers.
 
 # %%
 N, L, n_bands = n_samples, n_snapshots, len(centers)
@@ -69,7 +78,7 @@ print(f"{L} snapshots of {N} samples; power {power:.3g}, noise variance {drawn.n
 
 # %%
 long = model.simulate(
-    centers[0], half_width, n_samples=200_000, n_snapshots=3, snr_db=snr_db, rng=seed
+    centers[0], half_width, n_samples=200_000, n_snapshots=3, snr_db=snr_db, powers=power, rng=seed
 )
 tau = np.arange(25)
 
@@ -81,13 +90,14 @@ def time_average(y):
 averages = np.array([time_average(y) for y in long.snapshots])
 
 # %%
-kernel = model.modulated_sinc_kernel(tau, centers[0], half_width) + long.noise_variance * (tau == 0)
+noise_at_lag = long.noise_variance * (tau == 0)
+kernel = model.modulated_sinc_kernel(tau, centers[0], half_width, power) + noise_at_lag
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 2.9), sharey=True)
 for number, (ax, average) in enumerate(zip(axes, averages, strict=True), start=1):
     ax.plot(tau, average, label="average over time", **ROLES["data"])
     ax.plot(tau, kernel, linewidth=1, label="true covariance", **ROLES["truth"])
     ax.set(xlabel=r"lag $\tau$ (samples)", title=f"Recording {number}")
-axes[0].set(ylabel=r"covariance / $\sigma^2$")
+axes[0].set(ylabel="covariance")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
 plt.show()
 
@@ -112,35 +122,22 @@ plt.show()
 # \frac{a^2 + b^2}{2} \cos\omega\tau + \sigma_w^2\, \delta_{\tau, 0},
 # $$
 #
-# where $\delta_{\tau, 0}$ is 1 at lag 0 and 0 elsewhere.
+# where $\delta_{\tau, 0}$ is 1 at lag 0 and 0 elsewhere. (Exercise 5 finds the one frequency at
+# which this fails.)
 
 # %%
 heights = np.abs(long.amplitudes) ** 2 / 2  # each amplitude is stored as a - ib
-limits = heights * np.cos(long.frequencies * tau) + long.noise_variance * (tau == 0)
+limits = heights * np.cos(long.frequencies * tau) + noise_at_lag
 for name, target in {"Proposition 2's limit": limits, "the true covariance": kernel}.items():
     print(f"Largest distance of a time average from {name}: {np.abs(averages - target).max():.3f}")
 
 # %% [markdown]
-# ### Proposition 2 at frequency zero
-#
-# **Departure from the paper.** The proposition is stated for every $|\omega| < \pi$, but it needs
-# $\omega \neq 0$. At zero the second term stops oscillating: the signal is the constant $a$, and
-# the limit is $a^2$. Nothing later depends on this, since a band draws exactly zero with
-# probability 0.
-
-# %%
-a, b, t = 2.0, 1.0, np.arange(1, 10_001)
-for omega in (0.5, 0.0):
-    mean_square = np.mean((a * np.cos(omega * t) + b * np.sin(omega * t)) ** 2)
-    print(f"omega {omega}: time average {mean_square:.2f}, printed limit {(a**2 + b**2) / 2:.2f}")
-assert mean_square == a**2
-
-# %% [markdown]
 # ## Two estimates from many snapshots
 #
-# The cure is to average over snapshots, each with a draw of its own (26). The paper first subtracts
-# from each snapshot its own average over time. Call snapshot $k$, so centred, the column
-# $\tilde y_k$. The first estimate is the mean of the outer products (27):
+# The cure is to average over snapshots, each with a draw of its own. For one band, snapshot $k$ is
+# $y_k(t) = a_k \cos\omega_k t + b_k \sin\omega_k t + w_k(t)$ (26). The paper first **centres** each
+# snapshot, subtracting its own average over time. Call the result the column $\tilde y_k$. The
+# first estimate is the mean of the outer products (27):
 #
 # $$
 # S = \frac1L \sum_{k=1}^L \tilde y_k\, \tilde y_k^\top .
@@ -156,11 +153,11 @@ assert np.allclose(S, covariance.sample_covariance(drawn.snapshots))
 # diagonal: it is a **Toeplitz** matrix. The second estimate (28) averages over time as well,
 #
 # $$
-# \hat\sigma(\tau) = \frac1L \sum_{k=1}^L \frac{1}{N - \tau} \sum_{t=1}^{N - \tau}
+# \hat\Sigma(\tau) = \frac1L \sum_{k=1}^L \frac{1}{N - \tau} \sum_{t=1}^{N - \tau}
 # \tilde y_k(t + \tau)\, \tilde y_k(t),
 # $$
 #
-# and fills diagonal $\tau$ of a matrix $T$ with $\hat\sigma(\tau)$. Exchange the two sums, and you
+# and fills diagonal $\tau$ of a matrix $T$ with $\hat\Sigma(\tau)$. Exchange the two sums, and you
 # see that $T$ is $S$ with each diagonal replaced by its mean.
 
 # %%
@@ -186,12 +183,10 @@ plt.show()
 
 # %% [markdown]
 # These are the top left corners of the three matrices. Averaging along the diagonals removes the
-# speckle of $S$, though not its stripes, which come from the frequencies that happened to be drawn.
+# speckle of $S$. The extra stripes far from the main diagonal remain: they come from the
+# frequencies that happened to be drawn.
 #
-# ### The two estimates are not interchangeable
-#
-# **Departure from the paper.** It uses one symbol for both, on the grounds that they agree as
-# $L \to \infty$. At any finite $L$ they are different kinds of matrix:
+# The paper uses one symbol for both estimates, but they are different kinds of matrix:
 #
 # - $S$ is a sum of $L$ terms of rank one. It has no negative eigenvalue, but at most $L$ nonzero
 #   ones, whatever the bands are.
@@ -199,7 +194,8 @@ plt.show()
 #   projection onto the Toeplitz matrices, and $\Sigma$ is one of those. But its eigenvalues can be
 #   negative, which those of a covariance never are.
 #
-# We measure distance by the Frobenius norm, the root of the sum of the squared entries.
+# We measure distance by the root of the sum of the squared entries. The paper's algorithm uses $T$,
+# and so shall we.
 
 
 # %%
@@ -208,159 +204,94 @@ def distance(estimate, target=Sigma):
 
 
 assert distance(T) <= distance(S)
-for name, matrix in {"(27)": S, "(28)": T}.items():
+for name, matrix in {"S": S, "T": T}.items():
     values = np.linalg.eigvalsh(matrix)
     zero, negative = np.sum(np.abs(values) < 1e-10), np.sum(values < -1e-10)
     print(f"{name} is {distance(matrix):.1%} off; eigenvalues: {zero} zero, {negative} negative")
 
 # %% [markdown]
-# ### Which divisor is biased
-#
-# **Departure from the paper.** The text calls (28) the biased estimator. But a sum of $N - \tau$
-# products divided by $N - \tau$ is the *unbiased* one, centring aside. The name belongs to the
-# version that divides by $N$, which shrinks lag $\tau$ by $1 - \tau/N$ and in return never has a
-# negative eigenvalue. So the formula and the words describe different estimators. We follow the
-# formula, and try the words when we come to the rank rule.
-
-# %%
-shrunk = toeplitz(lags * (1 - np.arange(N) / N))
-assert np.linalg.eigvalsh(shrunk)[0] > 0
-print(f"Smallest eigenvalue, dividing by N - tau: {np.linalg.eigvalsh(T)[0]:.3g}")
-print(f"Smallest eigenvalue, dividing by N:       {np.linalg.eigvalsh(shrunk)[0]:.3g}")
-
-# %% [markdown]
-# ## What subtracting the mean does to the limit
-#
-# **Departure from the paper.** Its limit (29) says that the estimate tends to $\Sigma$ as
-# $L \to \infty$ with $N$ fixed. The law of large numbers does give a limit, but that is the
-# covariance of what we averaged, and we averaged *centred* snapshots. With $\mathbf 1$ a column of
-# ones, centring multiplies a snapshot by $C = I - \mathbf 1 \mathbf 1^\top / N$. Therefore
-#
-# $$
-# S \to C\, \Sigma\, C,
-# $$
-#
-# and $T$ tends to that matrix with its diagonals averaged. The difference from $\Sigma$ is the
-# power within about one DFT bin, $2\pi / N$, of frequency zero. Let us watch $T$ as $L$ grows, for
-# our bands and for a slow band that reaches down to zero.
-
-
-# %%
-def limit_of_T(exact):
-    C = np.eye(N) - 1 / N
-    return toeplitz(diagonal_means(C @ exact @ C))
-
-
-counts = np.array([10, 30, 100, 300, 1000, 3000, 10_000])
-many = settings | {"n_snapshots": counts[-1], "powers": power, "rng": seed}
-cases = {"Our bands": (centers, half_width), "A band from 0 to 0.2 radians per sample": (0.1, 0.1)}
-
-# %%
-fig, axes = plt.subplots(1, 2, sharey=True)
-for ax, (title, bands) in zip(axes, cases.items(), strict=True):
-    exact = model.covariance_matrix(N, *bands, power, drawn.noise_variance)
-    panel, limit = model.simulate(*bands, **many).snapshots, limit_of_T(exact)
-    estimates = [covariance.toeplitz_covariance(panel[:count]) for count in counts]
-    to_exact, to_limit = ([distance(each, goal) for each in estimates] for goal in (exact, limit))
-    ax.loglog(counts, to_exact, label=r"to $\Sigma$, as in (29)", **ROLES["as_printed"])
-    ax.loglog(counts, to_limit, ":", label="to the centred limit", **ROLES["corrected"])
-    ax.set(title=title, xlabel="snapshots $L$")
-    print(f"{title}: the limit is {distance(limit, exact):.2%} from Sigma")
-axes[0].set(ylabel="relative distance from $T$")
-axes[0].legend()
-plt.show()
-
-# %% [markdown]
-# The distance to the centred limit falls as $1/\sqrt L$. The distance to $\Sigma$ follows it until
-# it meets the gap printed above, and can go no further. For bands far from zero, that gap is only a
-# sliver of noise. The model has mean zero anyway, so (29) holds as printed if we leave the means
-# in; centring is insurance against an offset in real data. But the sliver is about to matter.
-#
-# ## The noise variance
-#
-# Most eigenvalues of $K$ are almost zero, so most eigenvalues of $\Sigma = K + \sigma_w^2 I$ are
-# almost $\sigma_w^2$. The paper takes the smallest one, $\lambda_N$, as the noise variance (30),
-# and subtracts it to get the signal's covariance (31) and the signal's total power (32):
-#
-# $$
-# \hat\sigma_w^2 = \lambda_N, \qquad \hat K = \hat\Sigma - \lambda_N I, \qquad
-# \hat\sigma_x^2 = \hat\sigma(0) - \lambda_N .
-# $$
-#
-# Here $\hat\Sigma$ is whichever estimate we use. We try the exact matrix first, then $T$, then the
-# matrix that infinitely many snapshots would give.
-
-# %%
-print(f"{'':18}{'noise (30)':>12}{'power (32)':>12}")
-print(f"{'truth':18}{drawn.noise_variance:12.3g}{n_bands * power:12.3g}")
-for name, matrix in {"exact Sigma": Sigma, "T": T, "limit of T": limit_of_T(Sigma)}.items():
-    smallest = np.linalg.eigvalsh(matrix)[0]
-    assert np.allclose(matrix - smallest * np.eye(N), covariance.signal_covariance(matrix))
-    assert np.isclose(matrix[0, 0] - smallest, covariance.signal_variance(matrix))
-    print(f"{name:18}{smallest:12.3g}{matrix[0, 0] - smallest:12.3g}")
-
-# %% [markdown]
-# ### The smallest eigenvalue is never positive
-#
-# **Departure from the paper.** The idea is sound for the exact matrix. From data it gives a
-# negative variance, and more data do not help. The reason takes one line. Every centred snapshot
-# sums to zero, and averaging the diagonals does not change the sum of a matrix's entries, so
-#
-# $$
-# \mathbf 1^\top T\, \mathbf 1 = \mathbf 1^\top S\, \mathbf 1
-# = \frac1L \sum_k (\mathbf 1^\top \tilde y_k)^2 = 0 .
-# $$
-#
-# A matrix whose eigenvalues are all positive cannot do that. So $\lambda_N \le 0$ for both
-# estimates, at every $N$ and $L$, and the limit (30) cannot hold as printed. The estimates (31) and
-# (32) inherit a bias of at least $\sigma_w^2$, on top of their sampling error.
-
-# %%
-assert np.isclose(S.sum(), 0) and np.isclose(T.sum(), 0)
-assert covariance.noise_variance(T) < 0
-
-# %% [markdown]
-# Leaving the means in repairs the limit. Even then, the smallest of many noisy numbers is a poor
-# guide to their common level. A picture suggests a better one.
-#
 # ## Fig. 3, the estimated eigenvalues
 #
 # [Theorem 1](03_theorem_1.ipynb) predicts a plateau of about $n = 2\nu W N / \pi$ eigenvalues, the
-# **asymptotic rank**, then a cliff, then a floor at $\sigma_w^2$.
+# **asymptotic rank**, then a cliff, then a floor at $\sigma_w^2$. From here on
+# $\lambda_1 \ge \dots \ge \lambda_N$ are the eigenvalues of $T$. They are powers, no longer shares
+# between 0 and 1.
 
 # %%
 exact_values, values = np.linalg.eigvalsh(Sigma)[::-1], np.linalg.eigvalsh(T)[::-1]
 asymptotic_rank, index = 2 * n_bands * half_width * N / np.pi, np.arange(1, N + 1)
 
+# %%
 fig, (whole, floor) = plt.subplots(1, 2, figsize=(8.5, 3.4))
 for ax in (whole, floor):
     ax.plot(index, exact_values, "--", color=COLORS["truth"], label="exact covariance")
-    ax.plot(index, values, linewidth=0.8, label="estimate (28)", **ROLES["data"])
-    ax.set(xlabel="index $k$", ylabel=r"eigenvalue $\lambda_k$")
+    ax.plot(index, values, linewidth=0.8, label="estimate $T$ (28)", **ROLES["data"])
+    ax.set(xlabel="index $j$", ylabel=r"eigenvalue $\lambda_j$ (power)")
 whole.axvline(asymptotic_rank, color=COLORS["truth"], linewidth=0.7, label="asymptotic rank")
 whole.set(title=f"Fig. 3. Eigenvalues at $N = {N}$, $L = {L}$")
 whole.legend()
 floor.axhline(0, color=COLORS["truth"], linewidth=0.7)
-floor.set(
-    title="The floor, magnified",
-    ylim=(1.3 * values[-1] - drawn.noise_variance, 5 * drawn.noise_variance),
-)
+lowest = 1.3 * values[-1] - drawn.noise_variance
+floor.set(title="The floor, magnified", ylim=(lowest, 5 * drawn.noise_variance))
 save_figure(fig, figure_dir, "fig3_estimated_eigenvalues")
 plt.show()
 
 # %% [markdown]
 # The plateau has become a slope. A finite sample of frequencies covers a band unevenly, and sorting
 # turns those ups and downs into a descent. The floor keeps its level in the middle, and droops
-# below zero at its end. So we take the **median of the floor** as the noise variance. To do that,
-# and to estimate the width, we must find where the floor begins.
+# below zero at its end.
 #
-# ## From the rank to the width
+# ### The smallest eigenvalue is never positive
 #
-# The paper's rule (52) sorts the eigenvalues, largest first, and cuts at the steepest step:
+# The paper takes the smallest eigenvalue as the noise variance (30). It subtracts that to get the
+# signal's covariance (31) and the total power of the $\nu$ bands (32):
 #
 # $$
-# \hat n = \arg\max_{1 \le k < N} \frac{\lambda_k^2}{\lambda_{k+1}^2}.
+# \hat\sigma_w^2 = \lambda_N, \qquad \hat K = T - \lambda_N I, \qquad
+# \hat\sigma_x^2 = \hat\Sigma(0) - \lambda_N .
 # $$
+
+# %%
+print(f"{'':18}{'noise (30)':>12}{'power (32)':>12}")
+print(f"{'truth':18}{drawn.noise_variance:12.3g}{n_bands * power:12.3g}")
+for name, matrix in {"from exact Sigma": Sigma, "from T": T}.items():
+    smallest = np.linalg.eigvalsh(matrix)[0]
+    assert np.allclose(matrix - smallest * np.eye(N), covariance.signal_covariance(matrix))
+    assert np.isclose(matrix[0, 0] - smallest, covariance.signal_variance(matrix))
+    print(f"{name:18}{smallest:12.3g}{matrix[0, 0] - smallest:12.3g}")
+
+# %% [markdown]
+# **Departure from the paper.** The idea is sound for the exact matrix. From data it gives a
+# negative variance, and more data do not help. The reason takes one line. Let $\mathbf 1$ be a
+# column of ones. Every centred snapshot sums to zero, and averaging the diagonals does not change
+# the sum of a matrix's entries, so
+#
+# $$
+# \mathbf 1^\top T\, \mathbf 1 = \mathbf 1^\top S\, \mathbf 1
+# = \frac1L \sum_k (\mathbf 1^\top \tilde y_k)^2 = 0 .
+# $$
+#
+# A matrix whose eigenvalues are all positive cannot do that. So $\lambda_N \le 0$ for both $S$ and
+# $T$, at every $N$ and $L$, and (30) cannot tend to $\sigma_w^2$. The estimates (31) and (32)
+# inherit a bias of at least $\sigma_w^2$, on top of their sampling error.
+
+# %%
+assert np.isclose(S.sum(), 0) and np.isclose(T.sum(), 0)
+assert covariance.noise_variance(T) < 0
+
+# %% [markdown]
+# The picture suggests a better guide than the floor's lowest point: its **median**. For that, and
+# for the half-width, we must find where the floor begins.
+#
+# ## From the rank to the half-width
+#
+# The paper's rule (52) cuts at the steepest step:
+#
+# $$
+# \hat n = \arg\max_{1 \le j < N} \frac{\lambda_j^2}{\lambda_{j+1}^2}.
+# $$
+#
+# The square changes nothing among positive eigenvalues; it only drops the sign of a negative one.
 
 # %%
 printed_rank = 1 + np.argmax((values[:-1] / values[1:]) ** 2)
@@ -371,9 +302,9 @@ print(f"Rule (52) on the exact matrix {ratio_rank(exact_values, guard=False)}, o
 # %% [markdown]
 # ### The printed rule can cut at a zero crossing
 #
-# **Departure from the paper.** We have just shown that the eigenvalues of $T$ must pass through
-# zero. If one of them lands close to it, a ratio explodes, far down the floor and for no reason
-# to do with the signal. In this list the cliff is plainly after the second value:
+# **Departure from the paper.** The rule often works, but we have just shown that the eigenvalues of
+# $T$ must pass through zero. If one of them lands close to it, a ratio explodes, far down the floor
+# and for no reason to do with the signal. In this list the cliff is plainly after the second value:
 
 # %%
 toy = np.array([9.0, 8.0, 0.5, 0.3, 0.001, -0.4])
@@ -381,16 +312,18 @@ print("Squared ratios:", ", ".join(f"{ratio:.3g}" for ratio in (toy[:-1] / toy[1
 print("Rule (52) cuts after value", ratio_rank(toy, guard=False))
 
 # %% [markdown]
-# Our **guard** keeps the rule, and lifts the eigenvalues clear of zero first. A true covariance has
-# no negative eigenvalue, so $-\lambda_N$ shows how large the errors are. Let $f$ be the larger of
-# that and the 10% quantile of the eigenvalues. We take ratios of
+# Our **guard** keeps the rule, with two changes. It starts the search at $j = 2\nu$, since even a
+# pure tone takes two eigenvalues. And it first lifts the eigenvalues clear of zero, to
 #
 # $$
-# \max(\lambda_k, f) + f .
+# g_j = \max(\lambda_j, f) + f .
 # $$
 #
 # The maximum flattens whatever is too small to trust, and the added $f$ damps the ratios just above
-# it. We also start the search at $2\nu$, since even a pure tone takes two eigenvalues.
+# it. How large should $f$ be? A true covariance has no negative eigenvalue, so $-\lambda_N$ shows
+# how large the errors are. But that can be near zero by chance, so we take the 10% quantile of the
+# eigenvalues if it is larger. The tenth is a round choice: enough to cover the floor's drooping
+# end, and still on the floor unless the bands fill nine tenths of the spectrum.
 
 # %%
 f = max(np.quantile(values, 0.1), -values[-1])
@@ -398,7 +331,7 @@ lifted = np.maximum(values, f) + f
 rank = 2 * n_bands + np.argmax((lifted[:-1] / lifted[1:])[2 * n_bands - 1 :])
 assert np.allclose(lifted, guarded_eigenvalues(values))
 assert rank == ratio_rank(values, min_rank=2 * n_bands)
-print(f"Guarded rank: {ratio_rank(toy)} for the list, {rank} for T")
+print(f"Guarded rank: {ratio_rank(toy, min_rank=2)} for the list (one band), {rank} for T")
 
 noise = np.median(values[rank:])
 assert noise == covariance.noise_floor(values, rank)
@@ -418,14 +351,14 @@ print(f"Median of the floor {noise:.3g}, against a noise variance of {drawn.nois
 # $$
 
 # %%
-width = np.pi * rank / (2 * n_bands * N)
-assert np.isclose(width, half_width_from_rank(rank, N, n_bands))
-print(f"True W {half_width:.3f}; (34) as printed {n_bands * width:.3f}; divided by nu {width:.3f}")
+W_hat = np.pi * rank / (2 * n_bands * N)
+assert np.isclose(W_hat, half_width_from_rank(rank, N, n_bands))
+print(f"True W {half_width:.3f}; (34) as printed {n_bands * W_hat:.3f}; divided by nu {W_hat:.3f}")
 
 # %% [markdown]
-# Even so, expect too wide a band when the noise is low. The steepest *ratio* is at the foot of the
-# cliff, and the asymptotic rank is half-way up. [Notebook 03](03_theorem_1.ipynb) explains this
-# overestimate and offers a corrected rule.
+# That completes the recipe. Expect too wide a band when the noise is low: the steepest *ratio* is
+# towards the foot of the cliff, and the asymptotic rank is half-way up.
+# [Notebook 03](03_theorem_1.ipynb) explains this overestimate and offers a corrected rule.
 #
 # ### Noise against the rank rule
 #
@@ -434,17 +367,24 @@ print(f"True W {half_width:.3f}; (34) as printed {n_bands * width:.3f}; divided 
 
 
 # %%
+def draw_rule(ax, eigenvalues, cut, name, role):
+    ratios = (eigenvalues[:-1] / eigenvalues[1:]) ** 2
+    ax.semilogy(index[:-1], ratios, color=COLORS[role], linewidth=1)
+    ax.plot(cut, ratios[cut - 1], linestyle="", markersize=8, label=f"{name}: {cut}", **ROLES[role])
+    ax.set(xlabel="index $j$", ylabel="squared ratio of neighbours")
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.minorticks_off()
+
+
+# %%
 def draw_ratios(ax, snr_db):
     noisy = model.simulate(centers, half_width, rng=seed, **settings | {"snr_db": snr_db})
     plain = np.linalg.eigvalsh(covariance.toeplitz_covariance(noisy.snapshots))[::-1]
-    guarded = ("guarded", "subspace", guarded_eigenvalues(plain), 2 * n_bands)
-    for name, role, used, first in [("as printed", "as_printed", plain, 1), guarded]:
-        ratios, cut = (used[:-1] / used[1:]) ** 2, ratio_rank(used, guard=False, min_rank=first)
-        ax.semilogy(index[:-1], ratios, color=COLORS[role], linewidth=1)
-        ax.plot(cut, ratios[cut - 1], ls="", markersize=8, label=f"{name}: {cut}", **ROLES[role])
+    draw_rule(ax, plain, ratio_rank(plain, guard=False), "as printed", "as_printed")
+    guarded_cut = ratio_rank(plain, min_rank=2 * n_bands)
+    draw_rule(ax, guarded_eigenvalues(plain), guarded_cut, "guarded", "subspace")
     ax.axvline(asymptotic_rank, color=COLORS["truth"], ls="--", lw=0.8, label="asymptotic rank")
-    ax.set(xlabel="index $k$", ylabel="squared ratio of neighbours", title=f"SNR {snr_db:g} dB")
-    ax.set(ylim=(0.7, max(1e4, ax.get_ylim()[1])))
+    ax.set(title=f"SNR {snr_db:g} dB", ylim=(0.7, max(1e4, ax.get_ylim()[1])))
     ax.legend(loc="upper left", framealpha=1)
 
 
@@ -455,35 +395,39 @@ for ax, level in zip(axes, (-10, 5, 25), strict=True):
     ax.label_outer()
 plt.show()
 
-# %% [markdown]
-# The peak at the cliff competes with a spike where the eigenvalues cross zero. Rising noise buries
-# the cliff from its foot upwards, so the true peak shrinks and moves left until nothing is left to
-# find. Move the slider to see at what level each rule gives way.
-
 # %%
 slider(draw_ratios, snr_db=np.arange(-20, 45, 5))
 
 # %% [markdown]
+# The peak at the cliff competes with a spike where the eigenvalues cross zero. With the default
+# parameters, read the panels from the right. At 25 dB the peak wins, and both rules cut a little
+# past the asymptotic rank. At 5 dB noise has buried the cliff's foot, so the peak is lower and
+# further left: the guard still finds it, but the printed rule takes the spike. At $-10$ dB no peak
+# is left, and the guard too cuts at a chance ripple.
+#
 # ## The rank rule on the paper's trials
 #
-# One example settles nothing. The paper's **protocol** draws two bands at random for each trial,
-# with $W$ uniform on $2\pi\,[0.01, 0.05]$ and centres that keep the bands apart. The rank is a
-# means to an end, so we also pass it to the subspace method of [notebook 05](05_subspace.ipynb) and
-# score the centres. The **centre error** is $\|\hat\theta - \theta\| / \|\theta\|$, the **width
-# error** is $(\hat W - W) / W$, and we call a centre error over 2% a miss. Besides the guard we try
-# a simpler remedy, which is to search only $k \le N/2$.
+# One example settles nothing, so we run the paper's protocol of notebook 03, with two random bands
+# in each trial. The rank is a means to an end, so we also pass it to the subspace method of
+# [notebook 05](05_subspace.ipynb) and score the centres. The **centre error** is
+# $\|\hat\theta - \theta\| / \|\theta\|$, and we call one over 2% a **miss**. The **half-width
+# error** is $(\hat W - W) / W$. Besides the guard we try a simpler remedy, which is to search only
+# $j \le N/2$.
 
 # %%
+# Keys: center_error, width_error and rank, with a column for each rule; asymptotic_rank;
+# smallest_eigenvalue and noise_floor, in units of the true noise variance.
 trials = monte_carlo.run(guard_trial, **settings)
 rules = {"as printed": "as_printed", "capped at N/2": "peer", "guarded": "subspace"}
 misses = np.mean(trials["center_error"] > 0.02, axis=0)
 center_errors = np.median(trials["center_error"], axis=0)
 width_errors = np.median(trials["width_error"], axis=0)
-print(f"{'':15}{'misses':>8}{'standard error':>16}{'median centre error':>21}{'width error':>13}")
+
+# %%
+print(f"{'':15}  misses  standard error  median centre error  median half-width error")
 for name, miss, center, wide in zip(rules, misses, center_errors, width_errors, strict=True):
     doubt = np.sqrt(miss * (1 - miss) / n_trials)
-    print(f"{name:15}{miss:8.1%}{doubt:16.1%}{center:21.2%}{wide:+13.1%}")
-print("The guard misses less often than the printed rule:", misses[2] < misses[0])
+    print(f"{name:15}{miss:8.1%}{doubt:16.1%}{center:21.2%}{wide:+25.1%}")
 
 # %%
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 3.3), sharey=True)
@@ -495,9 +439,7 @@ for column, (ax, (name, role)) in enumerate(zip(axes, rules.items(), strict=True
     ax.axline((target.min(), target.min()), slope=1, color=COLORS["truth"], linestyle="--")
     ax.set(xlabel="asymptotic rank", title=f"Rule (52), {name}")
 axes[0].set(ylabel="estimated rank")
-fig.supxlabel(
-    "One point a trial. Misses are in colour; dashes mark a perfect estimate.", fontsize=9
-)
+fig.supxlabel("One point a trial. Misses are in colour; dashes mark a perfect rank.", fontsize=9)
 plt.show()
 
 # %% [markdown]
@@ -513,22 +455,30 @@ for name, key in estimators.items():
     print(f"{name}: {middle:.2f} times the truth (80% of trials from {low:.2f} to {high:.2f})")
 print(f"(30) is negative in {np.mean(trials['smallest_eigenvalue'] < 0):.0%} of trials")
 
+summary = {"printed_miss_rate": misses[0], "guarded_miss_rate": misses[2]}
+summary |= {"median_width_error": width_errors[2], "noise_floor": np.median(trials["noise_floor"])}
+save_summary(results_dir, "04_covariance_and_rank", summary)
+
 # %% [markdown]
 # ### Other readings of the text
 #
-# The paper reports few outliers, so the fault may lie in our reading. Perhaps (27) was meant, or
-# the means were left in, or "biased" was right and the divisor was $N$. We apply the rule, with no
-# guard, to each of those matrices. The last column is (30), in units of the true noise variance.
+# The paper reports few outliers, so the fault may lie in our reading. Perhaps $S$ (27) was meant,
+# or the means were left in. And the text calls (28) the *biased* estimator, although a sum of
+# $N - \tau$ products divided by $N - \tau$ is the unbiased one, centring aside. The name belongs to
+# the version that divides by $N$, which shrinks lag $\tau$ by $1 - \tau/N$ and in return never has
+# a negative eigenvalue. Perhaps the word was right and the formula wrong.
+#
+# We apply the rule, with no guard, to each of those matrices. The last column is (30), in units of
+# the true noise variance.
 
 # %%
+# A key for each reading; its columns are the centre error, half-width error, rank and (30).
 readings = side_trials.run(readings_trial, **settings)
-print(f"On {side_trials.n_trials} trials")
-print(f"{'':24}{'misses':>8}{'median width error':>21}{'median rank':>13}{'median (30)':>13}")
+print(f"Misses in {side_trials.n_trials} trials, then medians")
+print(f"{'':24}{'misses':>8}{'half-width error':>18}{'rank':>7}{'(30)':>8}")
 for name, scores in readings.items():
     _, wide, kept, smallest = np.median(scores, axis=0)
-    print(f"{name:24}{np.mean(scores[:, 0] > 0.02):8.1%}{wide:+21.0%}{kept:13.0f}{smallest:13.2f}")
-best = min(readings, key=lambda name: np.mean(readings[name][:, 0] > 0.02))
-print("Fewest misses:", best)
+    print(f"{name:24}{np.mean(scores[:, 0] > 0.02):8.1%}{wide:+18.0%}{kept:7.0f}{smallest:8.2f}")
 
 # %% [markdown]
 # On (27) the rule finds the last nonzero eigenvalue, which counts snapshots or samples, not bands.
@@ -536,23 +486,96 @@ print("Fewest misses:", best)
 # zero. Dividing by $N$ alone keeps them positive, but centring has still emptied the spectrum at
 # frequency zero, and one stray low eigenvalue makes a second cliff.
 #
-# The two changes *together* remove both causes. That estimator is the textbook biased one that the
-# words name, and the time average of Proposition 2, so it may well be what lies behind the paper's
-# figures. Its price is that it tends to a blurred $\Sigma$, which leaks signal power into the
-# floor. We keep the printed formula, with the guard.
+# The two changes *together* remove both causes. That is the textbook biased estimator, and it may
+# well be what lies behind the paper's figures. **For the centres it serves as well as the guard**,
+# so the fault is in the printed formulas and not in the idea. It has two costs. An offset in the
+# data defeats it (exercise 2). And shrinking the lags blurs the spectrum, which leaks signal power
+# into the floor:
+
+# %%
+raw_lags = diagonal_means(drawn.snapshots.T @ drawn.snapshots / L)
+textbook = np.linalg.eigvalsh(toeplitz(raw_lags * (1 - np.arange(N) / N)))
+for name, eigenvalues in {"T": values, "the textbook estimate": textbook}.items():
+    level = covariance.noise_floor(eigenvalues, rank) / drawn.noise_variance
+    print(f"In our example the floor of {name} is at {level:.2f} times the noise variance")
+
+# %% [markdown]
+# The leak grows with the signal, so it spoils the noise variance most when the data are cleanest.
+# We keep $T$, with the guard.
+#
+# ## What subtracting the mean does to the limit
+#
+# **Departure from the paper.** Its limit (29) says that both estimates tend to $\Sigma$ as
+# $L \to \infty$ with $N$ fixed. The law of large numbers does give a limit, but that is the
+# covariance of what we averaged, and we averaged *centred* snapshots. Centring multiplies a
+# snapshot by $C = I - \mathbf 1 \mathbf 1^\top / N$. Therefore
+#
+# $$
+# S \to C\, \Sigma\, C,
+# $$
+#
+# and $T$ tends to that matrix with its diagonals averaged. So the two limits differ from $\Sigma$
+# and, since $C \Sigma C$ is not Toeplitz, from each other. What centring removes is the power
+# within about one DFT bin, $2\pi / N$, of frequency zero. We compute the limits for our bands, and
+# for a slow band that reaches down to zero.
+
+
+# %%
+def limits_of_S_and_T(exact):
+    C = np.eye(len(exact)) - 1 / len(exact)
+    return C @ exact @ C, toeplitz(diagonal_means(C @ exact @ C))
+
+
+cases = {"Our bands": (centers, half_width), "A band from 0 to 0.2": (0.1, 0.1)}
+
+# %%
+print(f"{'Distance of the limit':24}   N   of S from Sigma   of T from Sigma   of S from T's")
+for name, bands in cases.items():
+    for size in (10, 100, 300):
+        exact = model.covariance_matrix(size, *bands, power, drawn.noise_variance)
+        of_S, of_T = limits_of_S_and_T(exact)
+        gaps = f"{distance(of_S, exact):18.2%}{distance(of_T, exact):18.2%}"
+        print(f"{name:24}{size:4}{gaps}{distance(of_S, of_T):16.2%}")
+
+# %% [markdown]
+# Every gap shrinks as $N$ grows and the bin narrows. More snapshots do not close it. Let us watch
+# $T$ as $L$ grows.
+
+# %%
+counts = np.array([10, 30, 100, 300, 1000, 3000, 10_000])
+many = settings | {"n_snapshots": counts[-1], "powers": power, "rng": seed}
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 3))
+for ax, (name, bands) in zip(axes, cases.items(), strict=True):
+    exact = model.covariance_matrix(N, *bands, power, drawn.noise_variance)
+    panel = model.simulate(*bands, **many).snapshots
+    found = [distance(covariance.toeplitz_covariance(panel[:count]), exact) for count in counts]
+    ax.loglog(counts, found, label="$T$", **ROLES["data"])
+    gap = distance(limits_of_S_and_T(exact)[1], exact)
+    ax.axhline(gap, color=COLORS["truth"], linestyle="--", label="the limit of $T$")
+    ax.set(title=name, xlabel="snapshots $L$")
+    ax.minorticks_off()
+axes[0].set_ylabel(r"relative distance from $\Sigma$")
+ax.legend(loc="lower right")
+plt.show()
+
+# %% [markdown]
+# For the slow band the distance soon stops at its gap. For bands far from zero the gap is a sliver,
+# and the distance is still falling as $1/\sqrt L$, far above it. Yet that sliver is what keeps
+# $\lambda_N$ from ever being positive. The model has mean zero, so the limits (29) and (30) hold as
+# printed if we leave the means in; centring is insurance against an offset in real data.
 #
 # ## A first estimate of the centre
 #
 # For a single band, the covariance at lag 1 already gives the centre away. White noise adds nothing
-# at that lag, so it is $\sigma^2 \cos\theta\, \sin(W) / W$ by (35). Solving for $\theta$ gives
-# (36):
+# at that lag, so it is the modulated sinc at $\tau = 1$,
+# $\Sigma(1) = \sigma^2 \cos\theta\, \sin(W) / W$ (35). Solving for $\theta$ gives (36):
 #
 # $$
-# \hat\theta = \arccos\left( \frac{\hat\sigma(1)}{\hat\sigma_x^2}\, \frac{\hat W}{\sin \hat W}
+# \hat\theta = \arccos\left( \frac{\hat\Sigma(1)}{\hat\sigma_x^2}\, \frac{\hat W}{\sin \hat W}
 # \right).
 # $$
 #
-# With the exact covariance and the true width it must be exact.
+# With the exact covariance and the true half-width it must be exact.
 
 # %%
 lag_0, lag_1 = model.modulated_sinc_kernel([0, 1], centers[0], half_width, power)
@@ -568,17 +591,19 @@ assert np.isclose(theta, arccos_center(lag_1, lag_0, half_width))
 # with the noise taken from the median of the floor, and beside the subspace method.
 
 # %%
+# Keys: the true center, and the signed errors as_printed, corrected and subspace.
 single = side_trials.run(arccos_trial, **settings)
 names = {"as_printed": "(36), noise by (30)", "corrected": "(36), noise by the floor"}
 names["subspace"] = "subspace method"
+for role, name in names.items():
+    print(f"{name:25} median absolute error {np.median(np.abs(single[role])):.4f} rad/sample")
+
+# %%
 fig, ax = plt.subplots()
 for role, name in names.items():
     ax.plot(single["center"], single[role], linestyle="", markersize=3.5, label=name, **ROLES[role])
-    print(
-        f"{name:25} median absolute error {np.median(np.abs(single[role])):.4f} radians per sample"
-    )
-ax.set(xlabel=r"true centre $\theta$ (radians per sample)", xlim=(0, np.pi))
-ax.set(ylabel=r"$\hat\theta - \theta$ (radians per sample)", title="One random band a trial")
+ax.set(xlabel=r"true centre $\theta$ (rad/sample)", xlim=(0, np.pi))
+ax.set(ylabel=r"$\hat\theta - \theta$ (rad/sample)", title="One random band a trial")
 ax.legend()
 plt.show()
 
@@ -608,21 +633,13 @@ goals = [model.covariance_matrix(N, todays_center, 0.1), toeplitz(all_days)]
 for count in (100, 1000, 10_000):
     estimate = covariance.toeplitz_covariance(today.snapshots[:count])
     own, overall = (distance(estimate, goal + noise_part) for goal in goals)
-    print(
-        f"L = {count:5}: {own:6.1%} from today's covariance, {overall:6.1%} from that of all days"
-    )
+    print(f"L = {count:5}: {own:6.1%} from today's covariance, {overall:6.1%} from all days'")
 
 # %% [markdown]
 # The estimate still converges, but to the covariance *given whatever the snapshots share*. It is
 # the first lesson of this notebook again: an average learns only about what varies within it. The
 # method then finds today's band, which is often the one that we want.
-
-# %%
-summary = {"printed_miss_rate": misses[0], "guarded_miss_rate": misses[2]}
-summary |= {"median_width_error": width_errors[2], "noise_floor": np.median(trials["noise_floor"])}
-save_summary(results_dir, "04_covariance_and_rank", summary)
-
-# %% [markdown]
+#
 # ## Exercises
 #
 # **1. Too few snapshots.** Take one band with $W = 0.3$, at 20 dB, with $N = 400$ and only $L = 3$.
@@ -631,33 +648,37 @@ save_summary(results_dir, "04_covariance_and_rank", summary)
 # <details><summary>Solution</summary>
 #
 # Three snapshots hold three sinusoids, and each gives two large eigenvalues. So the rule finds
-# about $2L = 6$ (a few more if it cuts among the errors of the long lags), and the width comes out
-# far too small. This is why the paper's limits take $L \to \infty$ first.
+# about $2L$. Below it finds exactly 6, and a half-width of 0.024 for 0.3. This is why the paper's
+# limits take $L \to \infty$ first.
 #
 # ```python
 # few = model.simulate(1.5, 0.3, n_samples=400, n_snapshots=3, snr_db=20, rng=0)
-# found = ratio_rank(np.linalg.eigvalsh(covariance.toeplitz_covariance(few.snapshots)))
+# found = ratio_rank(np.linalg.eigvalsh(covariance.toeplitz_covariance(few.snapshots)), min_rank=2)
 # print(f"Rank {found}, half-width {half_width_from_rank(found, 400):.3f}")
 # assert found < 20
 # ```
 #
 # </details>
 #
-# **2. An offset.** Add 5 to every sample, as a badly zeroed sensor would. What happens to the
-# largest eigenvalue and to the rank, with and without centring?
+# **2. An offset.** Add 5 to every sample, as a badly zeroed sensor would. What happens to the rank
+# from $T$, and to that from the textbook estimate, which leaves the means in?
 #
 # <details><summary>Solution</summary>
 #
-# Centring removes the offset exactly. Without it the matrix gains $25\,\mathbf 1 \mathbf 1^\top$,
-# whose one eigenvalue is $25N$. That makes a new cliff after the first eigenvalue, for the rule to
-# fall over. So the reading that leaves the means in is safe only for data that have none.
+# Centring removes the offset exactly, so $T$ does not change, and for Fig. 3's bands its guarded
+# rank stays 44. The textbook estimate sees a huge tone at frequency zero, whose few eigenvalues
+# make a new and steeper cliff. The rule cuts there, after 2, and the guard only moves that to 4,
+# where its search begins.
 #
 # ```python
-# clean = model.simulate(centers, half_width, rng=0).snapshots
+# clean = model.simulate([1.97606, 2.63957], 0.29217, rng=0).snapshots
 # offset = clean + 5
 # assert np.allclose(covariance.lag_covariances(offset), covariance.lag_covariances(clean))
-# raw = np.linalg.eigvalsh(toeplitz(diagonal_means(offset.T @ offset / len(offset))))
-# print(f"Largest eigenvalue {raw[-1]:.0f}, guarded rank {ratio_rank(raw)}")
+# of_T = np.linalg.eigvalsh(covariance.toeplitz_covariance(offset))
+# shrunk = diagonal_means(offset.T @ offset / 100) * (1 - np.arange(100) / 100)
+# raw = np.linalg.eigvalsh(toeplitz(shrunk))
+# ranks = ratio_rank(of_T, min_rank=4), ratio_rank(raw, guard=False), ratio_rank(raw, min_rank=4)
+# assert ranks == (44, 2, 4)
 # ```
 #
 # </details>
@@ -667,8 +688,8 @@ save_summary(results_dir, "04_covariance_and_rank", summary)
 #
 # <details><summary>Solution</summary>
 #
-# Covariances add, so it returns the angle whose cosine is the mean of the two cosines. There is no
-# signal at that frequency, and nothing warns us.
+# Covariances add, so it returns the angle whose cosine is the mean of the two cosines, 1.338. There
+# is no signal at that frequency, and nothing warns us.
 #
 # ```python
 # lag_0, lag_1 = model.modulated_sinc_kernel([0, 1], [0.5, 2.0], 0.1)
@@ -693,8 +714,26 @@ save_summary(results_dir, "04_covariance_and_rank", summary)
 # ```
 #
 # </details>
-
-# %% [markdown]
+#
+# **5. Proposition 2 at frequency zero.** The paper states the proposition for every
+# $|\omega| < \pi$. Which step of our argument fails at $\omega = 0$, and what is the limit there?
+#
+# <details><summary>Solution</summary>
+#
+# The second term stops oscillating, so it does not average away. The signal is the constant $a$,
+# and the limit is $a^2$: with $a = 2$ and $b = 1$ it is 4, where the printed limit is 2.5. So the
+# proposition needs $\omega \neq 0$. Nothing else depends on this, since a band draws exactly zero
+# with probability 0.
+#
+# ```python
+# a, b, t = 2.0, 1.0, np.arange(1, 10_001)
+# for omega, limit in {0.5: (a**2 + b**2) / 2, 0.0: a**2}.items():
+#     mean_square = np.mean((a * np.cos(omega * t) + b * np.sin(omega * t)) ** 2)
+#     assert np.isclose(mean_square, limit, atol=0.01)
+# ```
+#
+# </details>
+#
 # ## What we learned
 #
 # - One recording shows one frequency, however long it is. Learning a band takes many snapshots.
@@ -703,6 +742,7 @@ save_summary(results_dir, "04_covariance_and_rank", summary)
 #   (30) negative. The median of the floor takes its place.
 # - Rule (52) can mistake the zero crossing for the cliff. Our guard prevents that, and so does
 #   dividing by $N$ with the means left in.
-# - The rank gives the width, by (34) divided by $\nu$. One lag gives a rough centre for one band.
+# - The rank gives the half-width, by (34) divided by $\nu$. One lag gives a rough centre for one
+#   band.
 #
 # Next, [notebook 05](05_subspace.ipynb) finds all the centres from the eigenvectors.
