@@ -204,7 +204,7 @@ for rule, key in rules.items():
 
 # %% [markdown]
 # The eigenvalues do not drop from their plateau at once: a few more trail down after the $n$-th
-# ([notebook 03](03_theorem_1.ipynb)). The guarded rule fires where that tail meets the noise. With
+# ([notebook 03](03_theorem_1.ipynb)). The guarded rule cuts where that tail meets the noise. With
 # little noise it counts the tail too, and the band comes out too wide. More noise hides first the
 # tail and then the weaker part of the plateau. So a small bias at some middling SNR is two errors
 # cancelling, not a better estimate.
@@ -271,7 +271,7 @@ for rule, key in {"guarded": "center_error", "as printed": "printed_center_error
         print(f"{rule:10}{count:6}{row}")
 
 # %% [markdown]
-# **Departure from the paper.** The statement needs the guard. The two rules share every other step,
+# **Departure from the paper.** With (28), this needs the guard. The two rules share every other step,
 # and the printed rule's misses are nearly all trials in which its rank ran away:
 
 # %%
