@@ -2,11 +2,14 @@
 # # 12. A report on your data
 #
 # **Where does each oscillation sit, how far does it wander, and should you believe that?**
-# `ebfreq analyze FILE --report DIR` runs this notebook on a file. With no file it simulates a hum.
 #
 # The recording is cut into short *snapshots*, and each snapshot's frequency is taken to come from a
-# *band*. The *spread* is that frequency's standard deviation. It depends on the snapshot length,
-# because wander within a snapshot is averaged out.
+# *band*, whose centre and half-width are learned. The *spread* is that frequency's standard
+# deviation. **It depends on the snapshot length**, because wander within a snapshot is averaged out.
+
+# %% [markdown] tags=["not-in-report"]
+# `ebfreq analyze FILE --report DIR` runs this notebook on a file. You can also set `file` below and
+# run it yourself. With no file it simulates a hum, so that you can see what a good report looks like.
 
 # %%
 import warnings
@@ -14,28 +17,31 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy import stats
 
 import ebfreq
-from ebfreq.plots import COLORS, shade_bands, use_style
+from ebfreq.estimation.solution import neighbour_correlation
+from ebfreq.plots import use_style
+from ebfreq.plots.fit import plot_band, plot_fit
 
 use_style()
 warnings.simplefilter("ignore", ebfreq.FitWarning)  # the tables print them
 
 # %% tags=["parameters"]
-file = None
-column = None
-decimal = None
-fs = None
-n_bands = None
-snapshot_length = None
-band = None
-method = "marginal"
+file = None  # WAV, a text table, NPY, NPZ, MAT or HDF5
+column = None  # which column, channel or variable, if there are several
+decimal = None  # a text table's decimal mark, if that is unclear
+fs = None  # the sampling rate, if the file has none
+n_bands = None  # None chooses it from the data
+snapshot_length = None  # in samples; None chooses it from the data
+band = None  # the range to search, as [low, high]; None searches everywhere
+method = "marginal"  # or "subspace", the paper's
 
 # %% [markdown]
 # ## The bands
 #
-# Intervals assume independent snapshots. If the frequency drifts slowly, they are too narrow.
+# The *prior* is the shape chosen for a band. A uniform one has sharp edges. A normal one, which also
+# stands for any other shape, has none: its half-width is 1.73 spreads, and about one snapshot in
+# twelve falls outside.
 
 # %%
 if file is None:
@@ -43,7 +49,7 @@ if file is None:
     hertz = np.repeat(50 + 0.3 * rng.standard_normal(60), 400)
     hum = np.cos(2 * np.pi * np.cumsum(hertz) / 400) + 0.3 * rng.standard_normal(hertz.size)
     data, rate, unit, snapshot_length = hum, 400, "Hz", snapshot_length or 400
-    print("A simulated hum")
+    print(f"A simulated hum. Its true mean is {hertz.mean():.3f} Hz, its spread {hertz.std():.3f}.")
 else:
     recording = ebfreq.read(file, column=column, fs=fs, decimal=decimal)
     data, rate, unit = recording.data, recording.fs, recording.frequency_unit
@@ -52,67 +58,101 @@ else:
 # %%
 options = {"fs": rate, "band": band, "nan_policy": "omit"}
 fit = ebfreq.estimate(data, n_bands, snapshot_length=snapshot_length, method=method, **options)
+one_bin = (rate or 2 * np.pi) / fit.snapshot_length
 print(fit.table(unit))
 
 # %% [markdown]
-# ## The spectrum, and what the fit leaves
+# ## The spectrum
 #
-# Each shaded band should sit on a peak. The residual is the spectrum once every snapshot's fitted
-# sinusoids are taken out. A dip at a band is normal. A peak that remains there means that one steady
-# sinusoid a snapshot is too simple: try shorter snapshots, or more bands.
+# Each band should sit on a peak. A peak with no band was too faint, or too much like noise; ask for
+# more bands to fit it anyway.
 
 # %%
-ax = fit.plot()
-frequencies, left_over = fit.spectrum(residual=True)
-ax.plot(
-    frequencies, 10 * np.log10(left_over + 1e-300), color=COLORS["peer"], lw=1, label="residual"
-)
-ax.set_xlabel(f"frequency ({unit})")
-ax.legend()
+plot_fit(fit, unit=unit).set_title("The whole range that was searched")
 plt.show()
 
 # %% [markdown]
-# ## Each snapshot's frequency
+# ## Each band, close up
 #
-# On the left is the frequency through time; on the right, its histogram under the fitted prior. Look
-# for drift, and for a shape that the prior misses. Under a uniform prior, estimates cannot leave the
-# band, so noisy ones pile up at its edges. A correlation near 1 between neighbours means slow drift.
+# **Left:** the spectrum, and what is left of it once every snapshot's fitted sinusoids are taken out.
+# The peak is never narrower than a *DFT bin*, the sampling rate over the snapshot length, so it can
+# be far wider than the band. A dip in what is left is normal. A peak there means that one steady
+# sinusoid a snapshot is too simple.
+#
+# **Middle and right:** the frequency through time, and its histogram under the fitted prior. Look for
+# drift, and for a shape that the prior misses. Under a uniform prior, estimates cannot leave the
+# band, so noisy ones pile up at its edges.
 
 # %%
-for index, (center, width) in enumerate(zip(fit.centers, fit.half_widths, strict=True)):
-    found = fit.frequencies[:, index]
-    fig, (left, right) = plt.subplots(1, 2, sharey=True, width_ratios=(3, 1))
-    left.plot(fit.snapshot_starts / (rate or 1), found, ".", color=COLORS[method])
-    shade_bands(center, width, ax=left, role=method, horizontal=True)
-    time_unit = {"Hz": "s", "rad/sample": "samples"}.get(unit, unit.removeprefix("cycles/"))
-    left.set(title=f"Band {index + 1}", xlabel=f"time ({time_unit})", ylabel=f"frequency ({unit})")
-    left.ticklabel_format(axis="y", useOffset=False)
-    grid = center + width * np.linspace(-2, 2, 201)
-    flat = fit.priors[index] == "uniform"
-    law = (
-        stats.uniform(center - width, 2 * width) if flat else stats.norm(center, fit.spreads[index])
-    )
-    right.hist(found, grid[::10], density=True, orientation="horizontal", color=COLORS["data"])
-    right.plot(law.pdf(grid), grid, color=COLORS[method])
-    right.set(title=f"{fit.priors[index]} prior", xlabel="density")
+for index in range(fit.centers.size):
+    plot_band(fit, index, unit=unit)
     plt.show()
-    if found.size > 3 and found[1:].std() > 0 and found[:-1].std() > 0:
-        print(f"correlation between neighbours: {np.corrcoef(found[1:], found[:-1])[0, 1]:.2f}")
 
 # %% [markdown]
-# ## The other method
+# ## The paper's method beside ours
 #
-# The subspace method is the paper's, and the marginal method is ours. Their centres should agree.
-# The subspace method gives all bands one width, and cannot see one under about a DFT bin, which is
-# the sampling rate over the snapshot length.
+# The subspace method is the paper's, and the marginal method is ours. The subspace method cannot
+# see a half-width under about half a DFT bin, and tends to overstate a larger one. It is slow on long
+# snapshots, so for those each band is refitted within its own surroundings.
 
 # %%
 other = {"marginal": "subspace", "subspace": "marginal"}[method]
+searches = [(fit.centers.size, band)] if fit.centers.size else []
+if fit.snapshot_length > 1000:
+    searched, reach = fit.spectrum()[0][[0, -1]], 1.5 * fit.half_widths + 8 * one_bin
+    borders = np.r_[searched[0], (fit.centers[1:] + fit.centers[:-1]) / 2, searched[1]]
+    ranges = np.clip([fit.centers - reach, fit.centers + reach], borders[:-1], borders[1:]).T
+    searches = [(1, ends) for ends in ranges]
+
+# %%
+again = options | {"method": other, "snapshot_length": fit.snapshot_length}
 try:
-    length = fit.snapshot_length
-    second = ebfreq.estimate(
-        data, fit.centers.size, snapshot_length=length, method=other, **options
-    )
-    print(second.table(unit))
+    refits = [ebfreq.estimate(data, count, **again | {"band": ends}) for count, ends in searches]
 except ValueError as error:
+    refits = []
     print(f"The {other} method cannot run here: {error}")
+seconds = [pair for each in refits for pair in zip(each.centers, each.half_widths, strict=True)]
+
+# %%
+decimals = max(0, 3 - int(np.floor(np.log10(one_bin))))
+print(f"In {unit}; one DFT bin is {one_bin:.4g}.\nband  method    {'centre':>14}{'half-width':>14}")
+for index, second in enumerate(seconds):
+    first = fit.centers[index], fit.half_widths[index]
+    for name, (center, half_width) in {method: first, other: second}.items():
+        print(f"{index + 1:<6}{name:10}{center:14.{decimals}f}{half_width:14.{decimals}f}")
+
+# %% [markdown]
+# ## Should you believe it?
+#
+# | Check | It passes if | If it fails |
+# |---|---|---|
+# | the fit explains the peak | under a tenth of the power above the noise is left | use shorter snapshots, or more bands |
+# | snapshots are independent | neighbours' frequencies correlate no more than chance allows | the centre and spread describe this recording, but the intervals are too narrow |
+# | the width is resolved | the data rule out a steady frequency | read the half-width as an upper bound |
+# | the methods agree | their centres differ by less than the spread plus a tenth of a bin | look at the close-up for a second line, or an uneven histogram |
+
+# %%
+(frequencies, whole), left = fit.spectrum(), fit.spectrum(residual=True)[1]
+chance = 2.5 / np.sqrt(fit.n_snapshots)
+
+
+def checks(index):
+    distances = (np.abs(frequencies - fit.centers[index]) - fit.half_widths[index]) / one_bin
+    near, noise = distances < 2, np.median(left[distances < 12])
+    share = max(np.sum(left[near] - noise), 0) / max(np.sum(whole[near] - noise), 1e-300)
+    memory = neighbour_correlation(fit.frequencies[:, index])
+    yield share < 0.1, f"the fit leaves {min(share, 1):.0%} of the peak"
+    yield memory < chance, f"neighbours correlate by {memory:.2f}; chance allows {chance:.2f}"
+    yield fit.resolved[index], "the width is " + "not " * (not fit.resolved[index]) + "resolved"
+    if seconds:
+        gap = abs(seconds[index][0] - fit.centers[index])
+        yield gap < fit.spreads[index] + one_bin / 10, f"the centres differ by {gap:.2g} {unit}"
+
+
+# %%
+for index, center in enumerate(fit.centers):
+    print(f"Band {index + 1}, at {center:.{decimals}f} {unit}")
+    for passed, finding in checks(index):
+        print("  pass " if passed else "  FAIL ", finding)
+if not fit.centers.size:
+    print("There is no band to check.")

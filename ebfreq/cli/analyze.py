@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import sys
 import warnings
 from dataclasses import replace
@@ -13,6 +14,14 @@ import numpy as np
 from ebfreq import FitWarning, estimate, read
 
 _LONG = 2**23  # samples, from which reading shows its progress
+_FLAGS = {
+    r"\bn_bands\b": "--bands",
+    r"\bsnapshot_length\b": "--snapshot-length",
+    r"\bfs\b": "--fs",
+    r"^band\b|(?<=a narrow )band\b": "--band",
+    r"the marginal method": "--method marginal",
+    r", and check that axis names time": "",
+}
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -48,6 +57,13 @@ class _Watched:
         return self._samples[part]
 
 
+def _in_flags(message: str) -> str:
+    """Reword an error of `estimate`, which names its arguments, for the command line."""
+    for argument, flag in _FLAGS.items():
+        message = re.sub(argument, flag, message)
+    return message
+
+
 def run(options: argparse.Namespace) -> int:
     """Analyse the file; return the exit status."""
     from tqdm import tqdm
@@ -68,7 +84,10 @@ def run(options: argparse.Namespace) -> int:
         warnings.catch_warnings(action="ignore", category=FitWarning),
     ):
         samples = _Watched(data, bar) if long else data
-        fit = estimate(samples, options.bands, fs=recording.fs, nan_policy="omit", **fitting)
+        try:
+            fit = estimate(samples, options.bands, fs=recording.fs, nan_policy="omit", **fitting)
+        except ValueError as error:
+            raise ValueError(_in_flags(str(error))) from None
     fit = replace(fit, notes=(*recording.notes, *fit.notes))
     if options.json:
         print(json.dumps({**fit.to_dict(), "unit": recording.frequency_unit}))

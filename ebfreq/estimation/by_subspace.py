@@ -11,8 +11,7 @@ from ebfreq.estimation.preparation import Preparation
 from ebfreq.estimation.solution import UNSUPPORTED, Solution, misfits
 from ebfreq.lines.fourier import bin_width
 from ebfreq.lines.peaks import Peaks
-from ebfreq.lines.tracking import track
-from ebfreq.marginal.learning import windows_around
+from ebfreq.lines.tracking import chance_height, track, windows_around
 from ebfreq.rank import half_width_from_rank
 from ebfreq.subspace import SubspaceFit, fit_lags
 
@@ -107,7 +106,10 @@ def solve_directly(
     if np.iscomplexobj(panel):
         omega, sums = 2 * np.pi * fft.fftfreq(2 * n_samples), fft.fft(lags * taper, 2 * n_samples)
     else:
-        omega, sums = np.arange(n_samples + 1) * (one_bin / 2), fft.rfft(lags * taper, 2 * n_samples)
+        omega, sums = (
+            np.arange(n_samples + 1) * (one_bin / 2),
+            fft.rfft(lags * taper, 2 * n_samples),
+        )
     spectrum, distances = 2 * sums.real - lags[0].real, np.abs(omega - fit.centers[:, None])
     inside = distances <= max(fit.half_width, one_bin)
     weakest = (inside @ spectrum / inside.sum(axis=1)).min()
@@ -136,10 +138,9 @@ def solve_with_cores(
     alone = [tracks.alone(band) * weights for band in range(len(cores))]
     cleaned = np.sum(alone, axis=0) - (len(cores) - 1) * tracks.residual * weights
     doubts = misfits(tracks)
-    # In noise alone, the best of m independent frequencies explains about log(m) + 1 variances.
-    chance = np.log(np.diff(cores)[:, 0] / one_bin * 2 + 1) + 1.2 + 4 / np.sqrt(len(panel))
     heights = np.mean(tracks.sinusoids.energies * weights**2, axis=0) / tracks.noise
-    doubts += [(int(band), UNSUPPORTED) for band in np.flatnonzero(heights < chance)]
+    faint = heights < chance_height(cores, panel)
+    doubts += [(int(band), UNSUPPORTED) for band in np.flatnonzero(faint)]
 
     parts = [_Part(cleaned, len(cores))]
     found = _fit_parts(parts)

@@ -1,6 +1,7 @@
 """`estimate`: checks the request, runs a method, and words what it found."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,11 @@ from ebfreq.estimation.preparation import gather, prepare, whiten
 from ebfreq.estimation.snapshot_length import choose_length
 from ebfreq.estimation.snapshots import Snapshots, as_samples
 from ebfreq.estimation.solution import NoBands, Solution
+from ebfreq.estimation.whitening import power_gain
 from ebfreq.estimation.zoom import zoom_for
 from ebfreq.lines.bands import find_bands
-from ebfreq.lines.fourier import bin_width
 from ebfreq.lines.peaks import MAX_PEAKS
+from ebfreq.lines.vetting import believable_cores
 from ebfreq.subspace import MAX_SAMPLES
 
 
@@ -93,10 +95,9 @@ def estimate(
     if solution is None:
         preparation, panel, peaks = whiten(preparation, panel, n_bands or 0)
         cores = find_bands(peaks, preparation.limits, n_bands)
-        if n_bands is None and preparation.taps.size > 1 and not np.iscomplexobj(panel):
-            # Within two bins of 0 or pi, a band cannot be told from a peak of coloured noise.
-            margins = np.minimum(cores.mean(axis=1), np.pi - cores.mean(axis=1))
-            cores = cores[margins > 2 * bin_width(panel)]
+        if n_bands is None and len(cores):
+            gain = partial(power_gain, preparation.taps)
+            cores = believable_cores(panel, peaks, cores, preparation.limits, gain)
         if not len(cores):
             empty = np.zeros(0)
             solution = NoBands(preparation, panel, peaks, empty, empty, (), empty > 0, [])
@@ -108,6 +109,7 @@ def estimate(
     n_omitted = snapshots.starts.size - rows.size
     if n_bands is None:
         limit = ", the most that are sought unasked" * (solution.centers.size == MAX_PEAKS)
+        limit += "; ask for one to fit the strongest peak regardless" * (not solution.centers.size)
         notes.append(
             f"the number of bands was chosen from the data: {solution.centers.size}{limit}."
         )
@@ -157,12 +159,11 @@ def _cut(
     notes.append(
         "the spread depends on the snapshot length: wander within a snapshot is averaged out."
     )
-    snapshots = Snapshots(samples, int(length))
-    if unused := total - snapshots.starts[-1] - length:
-        notes.append(f"the last {unused} sample(s), under half a snapshot, were not used.")
-    elif total % length:
-        notes.append("the last snapshot overlaps the one before, to reach the final sample.")
-    return snapshots, notes
+    if total % length:
+        overlap = length - total % length
+        weighty = ", so intervals are too narrow" * (2 * overlap > length and total < 5 * length)
+        notes.append(f"the last snapshot shares {overlap} sample(s) with the one before{weighty}.")
+    return Snapshots(samples, int(length)), notes
 
 
 def _check_length(length: int, factor: int, n_bands: int, real: bool, method: str) -> None:
@@ -184,17 +185,23 @@ def _doubts(solution: Solution, fs: float | None) -> tuple[str, ...]:
     """Return the solution's doubts as sentences that name their bands."""
     doubts = list(solution.doubts)
     lows, highs = solution.centers - solution.half_widths, solution.centers + solution.half_widths
-    for band, resolved in enumerate(solution.resolved):
-        if not resolved:
-            doubts.append((band, "has an unresolved width: only an upper bound is known"))
-        if band + 1 < lows.size and lows[band + 1] < highs[band]:
-            doubts.append((band, "overlaps the next one, so the two may merge"))
-    if not doubts:
+    for band in (lows[1:] < highs[:-1]).nonzero()[0]:
+        doubts.append((int(band), "overlaps the next one, so the two may merge"))
+    unresolved = (~solution.resolved).nonzero()[0]
+    if unresolved.size == 1:
+        doubts.append((int(unresolved[0]), "has an unresolved width: only an upper bound is known"))
+    if not doubts and not unresolved.size:
         return ()
-    centers = solution.measured_centers
-    numbers = np.argsort(np.argsort(centers)) + 1
-    scale, unit = (1.0, " rad/sample") if fs is None else (fs / (2 * np.pi), "")
-    return tuple(
-        f"band {numbers[band]}, at {centers[band] * scale:.4g}{unit}, {text}."
+    centers = solution.measured_centers * (1.0 if fs is None else fs / (2 * np.pi))
+    numbers, unit = np.argsort(np.argsort(centers)) + 1, " rad/sample" * (fs is None)
+    sentences = [
+        f"band {numbers[band]}, at {float(f'{centers[band]:.4g}'):.12g}{unit}, {text}."
         for band, text in sorted(doubts, key=lambda doubt: numbers[doubt[0]])
-    )
+    ]
+    if unresolved.size > 1:
+        *others, last = sorted(numbers[unresolved])
+        sentences.append(
+            f"bands {', '.join(map(str, others))} and {last} each have an unresolved width: "
+            "only an upper bound is known."
+        )
+    return tuple(sentences)

@@ -25,14 +25,18 @@ def choose_length(recording: Any, band: tuple[float, float] | None, longest: int
         return total
     length = int(np.clip(total // 16, _SHORTEST, longest))
     most = min(total // 4, longest)
-    line = _main_line(_excerpts(recording, most), band)
+    line, examined = None, most
+    # A line that wanders far is a plateau at fine resolution, and a peak only at a coarser one.
+    while line is None and examined >= min(most, 8 * _SHORTEST):
+        line, examined = _main_line(_excerpts(recording, examined), band), examined // 4
     if line is None:
-        return length
+        return _between_gaps(recording, length)
     needed = 16 * np.pi / abs(line) if recording.dtype.kind != "c" else _SHORTEST
     if band is not None:
         needed = max(needed, 8 * np.pi / (band[1] - band[0]))
     least = int(np.clip(needed, _SHORTEST, most))
     length = max(least, min(length, max(4 * least, 2 * isqrt(total))))
+    length = _between_gaps(recording, length)
     rows = _excerpts(recording, length)
     while length // 2 >= max(least, 4 * _SHORTEST) and len(rows):
         halves = rows[:, : length // 2 * 2].reshape(-1, length // 2)
@@ -41,8 +45,22 @@ def choose_length(recording: Any, band: tuple[float, float] | None, longest: int
         if whole > 0.99 * halved - 3 * noise:
             break
         rows, length = halves, length // 2
-    # Stretch the snapshots a little, so that hardly a sample is left over.
-    return total // (total // length) if total // (total // length) <= longest else length
+    # Adjust the length a little, so that the last snapshot hardly overlaps the one before.
+    return min(-(-total // round(total / length)), longest)
+
+
+def _between_gaps(recording: Any, length: int) -> int:
+    """Shorten `length` until at least half of the snapshots hold no gap, if that can be had."""
+    known = (
+        np.isfinite(recording[0:_EXAMINED]) if recording.dtype.kind in "fc" else np.ones(1, bool)
+    )
+    shorter = length
+    while not known.all() and shorter >= _SHORTEST:
+        whole = known[: known.size // shorter * shorter].reshape(-1, shorter).all(axis=1)
+        if whole.sum() * shorter >= known.sum() / 2:
+            return shorter
+        shorter = shorter * 3 // 4
+    return length
 
 
 def _excerpts(recording: Any, length: int) -> np.ndarray:

@@ -64,13 +64,11 @@ class Snapshots:
     def starts(self) -> np.ndarray:
         """Each snapshot's first sample, as though rows were laid end to end.
 
-        A recording's remainder of half a snapshot or more gets one last, overlapping snapshot.
+        A recording's remainder gets one last snapshot, which overlaps the one before.
         """
         total = prod(self.samples.shape)
         starts = np.arange(0, total - self.length + 1, self.length)
-        if 2 * (total % self.length) >= self.length:
-            return np.append(starts, total - self.length)
-        return starts
+        return np.append(starts, total - self.length) if total % self.length else starts
 
     def blocks(self) -> Iterator[np.ndarray]:
         """Yield the snapshots in order, about a million samples at a time."""

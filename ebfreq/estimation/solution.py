@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ebfreq.estimation.preparation import Preparation
-from ebfreq.lines.fourier import bin_width, grid_for, sinusoid_energy
+from ebfreq.lines.fourier import bin_width, grid_for, row_blocks, sinusoid_energy
 from ebfreq.lines.peaks import Peaks, find_peaks
 from ebfreq.lines.tracking import Tracks, track
 
@@ -48,8 +48,12 @@ class Solution(ABC):
         """Return the mean Hann periodogram of the panel, or of its residual, over the range."""
         rows = self.tracks.residual if residual and self.centers.size else self.panel
         taper = np.hanning(rows.shape[1] + 2)[1:-1]
-        grid = grid_for(rows, 2).between(*self.preparation.limits)
-        levels = grid.periodogram(rows * taper).mean(axis=0, dtype=float) / np.mean(taper**2)
+        grid = grid_for(rows, 8 if rows.shape[1] <= 2**12 else 2).between(*self.preparation.limits)
+        totals = [
+            grid.periodogram(rows[block] * taper).sum(axis=0, dtype=float)
+            for block in row_blocks(len(rows), grid.n_fft)
+        ]
+        levels = np.sum(totals, axis=0) / (len(rows) * np.mean(taper**2))
         # Detrending empties the first bin of a real panel.
         kept = np.iscomplexobj(rows) | (grid.omega >= bin_width(rows))
         return grid.omega[kept], levels[kept]
@@ -92,7 +96,7 @@ class NoBands(Solution):
 
 
 def misfits(tracks: Tracks) -> list[tuple[int, str]]:
-    """Return the doubts that the residual raises about one sinusoid a band."""
+    """Return the doubts that the tracks raise about independent snapshots of one sinusoid a band."""
     energies = tracks.sinusoids.energies.mean(axis=0)
     doubts = []
     for band in range(energies.size):
@@ -100,7 +104,22 @@ def misfits(tracks: Tracks) -> list[tuple[int, str]]:
             doubts.append((band, MERGED))
         elif tracks.leftover[band] > 0.1 * energies[band] + 4 * tracks.noise[band]:
             doubts.append((band, POOR_FIT))
+        memory = neighbour_correlation(tracks.sinusoids.frequencies[:, band])
+        if memory > max(0.5, 4 / np.sqrt(len(tracks.residual))):
+            factor = min(np.sqrt((1 + memory) / (1 - memory)), np.sqrt(len(tracks.residual)))
+            doubts.append(
+                (
+                    band,
+                    f"drifts slowly, so its intervals should be about {factor:.0f} times as wide",
+                )
+            )
     return doubts
+
+
+def neighbour_correlation(values: np.ndarray) -> float:
+    """Return the correlation of each value with the next; 0 if they do not vary."""
+    offsets = values - values.mean()
+    return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1))
 
 
 UNSUPPORTED = "is not supported by the data, and may be noise; ask for fewer bands"

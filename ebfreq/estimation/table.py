@@ -46,7 +46,9 @@ def _row(fit: "Fit", band: int, centers: np.ndarray, widths: np.ndarray) -> tupl
         str(band + 1),
         f"{show(center)} ({show(*centers)})",
         f"{show(width)} ({show(*widths)})" if resolved else f"under {widths[1]:.2g}",
-        show(center - width, center + width),
+        show(center - width, center + width)
+        if resolved
+        else f"within {show(center - widths[1], center + widths[1])}",
         show(fit.spreads[band]) if resolved else f"under {widths[1] / np.sqrt(3):.2g}",
         fit.priors[band],
     )

@@ -56,7 +56,9 @@ def _plain_clusters(peaks: Peaks, limits: tuple[float, float], n_bands: int) -> 
     That is when they form just `n_bands` unbroken clusters, and nearly every snapshot has one peak
     in each.
     """
-    clear = (peaks.energies > 0) & (peaks.frequencies >= limits[0]) & (peaks.frequencies <= limits[1])
+    clear = (
+        (peaks.energies > 0) & (peaks.frequencies >= limits[0]) & (peaks.frequencies <= limits[1])
+    )
     found, n_rows = np.sort(peaks.frequencies[clear]), len(clear)
     if n_rows < 30 or clear.sum(axis=1).max() > n_bands:
         return None
@@ -76,7 +78,7 @@ def _assumed_floor(peaks: Peaks, columns: slice, n_bands: int | None) -> np.ndar
         # A wide, faint band lifts the running median, and would hide under it.
         return np.full_like(floor, np.median(floor)) if nearly_white else floor
     # An error in the floor adds to the score in every snapshot, so counting bands needs a margin.
-    return floor * np.float32((1.1 if nearly_white else 1.4) + 0.5 / np.sqrt(len(peaks.power)))
+    return floor * np.float32((1.0 if nearly_white else 1.3) + 0.4 / np.sqrt(len(peaks.power)))
 
 
 def _likelihood_ratios(peaks: Peaks, limits: tuple[float, float], floor: np.ndarray) -> np.ndarray:

@@ -94,7 +94,9 @@ def gram(frequencies: np.ndarray, n_samples: int, real: bool) -> np.ndarray:
 def _phase_tables(frequencies: np.ndarray, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
     """Split exp(-i omega t) into coarse and fine factors, each shaped (L, about sqrt(N), K)."""
     stride = isqrt(n_samples - 1) + 1
-    start, *steps = np.exp(np.multiply.outer([0.5j * (n_samples - 1), -1j * stride, -1j], frequencies))
+    start, *steps = np.exp(
+        np.multiply.outer([0.5j * (n_samples - 1), -1j * stride, -1j], frequencies)
+    )
     tables = np.empty((2, len(frequencies), stride, frequencies.shape[1]), complex)
     tables[0, :, 0], tables[1, :, 0] = start, 1
     tables[0, :, 1:], tables[1, :, 1:] = steps[0][:, None], steps[1][:, None]

@@ -1,6 +1,6 @@
 """The sinusoids that stand out in each snapshot, taken out one at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,11 @@ class Peaks:
     row_noise: np.ndarray
     skirts: np.ndarray
     threshold: float
+
+    def of_rows(self, rows: slice) -> "Peaks":
+        """Return the peaks of some of the snapshots."""
+        by_row = "frequencies amplitudes energies residual power row_noise skirts".split()
+        return replace(self, **{name: getattr(self, name)[rows] for name in by_row})
 
 
 def find_peaks(panel: np.ndarray, limits: tuple[float, float], at_least: int = 0) -> Peaks:

@@ -93,6 +93,27 @@ def track(
     return Tracks(fit, ridge, residual, *_local_noise(residual, peaks, cores, floor), crowded)
 
 
+def windows_around(
+    cores: np.ndarray, limits: tuple[float, float], one_bin: float, equal_widths: bool = False
+) -> np.ndarray:
+    """Widen each rough band generously, but only a little past the midpoint to its neighbour."""
+    widths = cores[:, 1] - cores[:, 0]
+    margins = 4 * one_bin + (widths.max() if equal_widths else widths) / 2
+    borders = (cores[1:, 0] + cores[:-1, 1]) / 2
+    low = np.maximum(cores[:, 0] - margins, np.append(limits[0], borders - 0.75 * one_bin))
+    high = np.minimum(cores[:, 1] + margins, np.append(borders + 0.75 * one_bin, limits[1]))
+    return np.clip(np.column_stack([low, high]), *limits)
+
+
+def chance_height(cores: np.ndarray, panel: np.ndarray) -> np.ndarray:
+    """Return the most that a core's best sinusoid explains of noise alone, on average over rows.
+
+    The best of m independent frequencies explains about log(m) + 1 noise variances.
+    """
+    n_bins = (cores[..., 1] - cores[..., 0]) / bin_width(panel)
+    return np.log(2 * n_bins + 1) + 1.2 + 4 / np.sqrt(len(panel))
+
+
 def _assign(
     peaks: Peaks, cores: np.ndarray, bounds: np.ndarray, one_bin: float
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ebfreq.lines.fourier import bin_width
 from ebfreq.lines.peaks import Peaks
-from ebfreq.lines.tracking import Tracks, track
+from ebfreq.lines.tracking import Tracks, track, windows_around
 from ebfreq.marginal.curves import Curves, likelihood_curves
 from ebfreq.marginal.posterior import Posterior, posteriors
 from ebfreq.marginal.priors import unevenness
@@ -43,18 +43,6 @@ def learn_bands(
     else:
         priors = [prior] * len(curves)
     return list(map(LearnedBand, curves, priors, posteriors(curves, priors))), tracks
-
-
-def windows_around(
-    cores: np.ndarray, limits: tuple[float, float], one_bin: float, equal_widths: bool = False
-) -> np.ndarray:
-    """Widen each rough band generously, but only a little past the midpoint to its neighbour."""
-    widths = cores[:, 1] - cores[:, 0]
-    margins = 4 * one_bin + (widths.max() if equal_widths else widths) / 2
-    borders = (cores[1:, 0] + cores[:-1, 1]) / 2
-    low = np.maximum(cores[:, 0] - margins, np.append(limits[0], borders - 0.75 * one_bin))
-    high = np.minimum(cores[:, 1] + margins, np.append(borders + 0.75 * one_bin, limits[1]))
-    return np.clip(np.column_stack([low, high]), *limits)
 
 
 def _learn_alone(curves: Curves, prior: str) -> LearnedBand:

@@ -1,23 +1,95 @@
-"""The picture of a fit."""
+"""Pictures of a fit: its spectrum, and each band's frequencies."""
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ebfreq.estimation.fit import Fit
 from ebfreq.plots.common import shade_bands
 from ebfreq.plots.style import COLORS
 
 
-def plot_fit(fit: Fit, *, ax: Axes | None = None) -> Axes:
-    """Draw the mean periodogram, with each band shaded and its centre marked."""
+def plot_fit(
+    fit: Fit, *, ax: Axes | None = None, unit: str | None = None, residual: bool = False
+) -> Axes:
+    """Draw the mean periodogram, with each band shaded and its centre marked.
+
+    `unit` relabels the frequencies, and `residual` adds the spectrum that the fit leaves.
+    """
     ax = ax or plt.subplots()[1]
-    frequencies, levels = fit.spectrum()
-    decibels = 10 * np.log10(np.maximum(levels, np.finfo(float).tiny))
-    ax.plot(frequencies, decibels, color=COLORS["data"], label="mean periodogram")
-    shade_bands(fit.centers, fit.half_widths, ax=ax, role=fit.method, label=f"{fit.method} bands")
+    if residual:
+        ax.plot(*_decibels(fit, True), color=COLORS["peer"], linewidth=1, label="left by the fit")
+    ax.plot(*_decibels(fit, False), color=COLORS["data"], linewidth=1.2, label="mean periodogram")
+    shade_bands(fit.centers, fit.half_widths, ax=ax, role=fit.method, label="fitted band")
     for center in fit.centers:
         ax.axvline(center, color=COLORS[fit.method], linewidth=0.8)
-    ax.set(xlabel=f"frequency ({fit.unit})", ylabel="power (dB)")
+    ax.set(xlabel=f"frequency ({unit or fit.unit})", ylabel="power (dB)")
     ax.legend()
     return ax
+
+
+def plot_band(fit: Fit, band: int, *, unit: str | None = None, start: float = 0.0) -> Figure:
+    """Draw one band: the spectrum around it, its frequency through time, and their histogram.
+
+    `start` is the time of the first sample.
+    """
+    unit = unit or fit.unit
+    figure, axes = plt.subplots(1, 3, figsize=(10, 3.1), width_ratios=(3, 3.4, 1.2))
+    _close_up(fit, band, axes[0], unit)
+    _through_time(fit, band, axes[1], unit, start)
+    axes[2].sharey(axes[1])
+    _under_prior(fit, band, axes[2])
+    figure.legend(loc="outside lower center", ncols=5)
+    return figure
+
+
+def _decibels(fit: Fit, residual: bool) -> tuple[np.ndarray, np.ndarray]:
+    frequencies, levels = fit.spectrum(residual=residual)
+    return frequencies, 10 * np.log10(np.maximum(levels, np.finfo(float).tiny))
+
+
+def _close_up(fit: Fit, band: int, ax: Axes, unit: str) -> None:
+    plot_fit(fit, ax=ax, unit=unit, residual=True).get_legend().remove()  # type: ignore[union-attr]
+    frequencies, levels = _decibels(fit, False)
+    one_bin = (fit.fs or 2 * np.pi) / fit.snapshot_length
+    reach = 1.5 * fit.half_widths[band] + 6 * one_bin
+    near = np.abs(frequencies - fit.centers[band]) <= reach
+    low, high = _decibels(fit, True)[1][near].min(), levels[near].max()
+    room = 0.08 * (high - low) + 0.5
+    ax.set(xlim=frequencies[near][[0, -1]], ylim=(low - room, high + 2 * room))
+    ruler = fit.centers[band] + one_bin * np.array([-0.5, 0.5])
+    ax.plot(ruler, [high + room] * 2, "|-", color=COLORS["truth"], linewidth=1, label="one DFT bin")
+    ax.set_title(f"Band {band + 1}: the spectrum near it")
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.locator_params(axis="x", nbins=5)
+
+
+def _through_time(fit: Fit, band: int, ax: Axes, unit: str, start: float) -> None:
+    times = start + (fit.snapshot_starts + fit.snapshot_length / 2) / (fit.fs or 1)
+    size = 7 if times.size < 30 else 4
+    ax.plot(times, fit.frequencies[:, band], ".", color=COLORS[fit.method], markersize=size)
+    shade_bands(fit.centers[band], fit.half_widths[band], ax=ax, role=fit.method, horizontal=True)
+    time_unit = {"Hz": "s", "rad/sample": "samples"}.get(unit, f"{unit.removeprefix('cycles/')}s")
+    ax.set(title="Each snapshot's frequency", xlabel=f"time ({time_unit})")
+    ax.set_ylabel(f"frequency ({unit})")
+    ax.ticklabel_format(axis="y", useOffset=False)
+
+
+def _under_prior(fit: Fit, band: int, ax: Axes) -> None:
+    center, width, found = fit.centers[band], fit.half_widths[band], fit.frequencies[:, band]
+    if fit.priors[band] == "uniform":
+        offsets, density = np.array([-1.3, -1, -1, 1, 1, 1.3]), np.array([0, 0, 0.5, 0.5, 0, 0])
+        reach = 1 + 1e-6
+    else:
+        offsets = np.linspace(-2, 2, 101)
+        density = np.exp(-1.5 * offsets**2) * np.sqrt(1.5 / np.pi)
+        reach = max(2, np.abs(found - center).max() / width + 1e-6)
+    n_cells = int(np.clip(reach * np.sqrt(found.size), 3, 30))
+    cuts = center + width * np.linspace(-reach, reach, n_cells + 1)
+    ax.hist(found, cuts, density=True, orientation="horizontal", color=COLORS["data"], alpha=0.6)
+    ax.plot(
+        density / width, center + width * offsets, color=COLORS[fit.method], label="fitted prior"
+    )
+    ax.set(title=f"{fit.priors[band].capitalize()} prior", xlabel="density")
+    ax.tick_params(labelleft=False)

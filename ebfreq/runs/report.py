@@ -1,6 +1,7 @@
 """Notebook 12, run on a user's file and saved with a page that needs no network."""
 
 import html
+import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,10 +17,14 @@ from ebfreq.runs.execution import execute_notebook
 _NAMES = ("report.ipynb", "report.html")
 _HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>ebfreq report</title>
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <style>
-body { font: 16px/1.5 sans-serif; max-width: 56rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 16px/1.5 sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
 pre { background: #f4f4f4; padding: 0.8rem; overflow-x: auto; font-size: 13px }
 img { max-width: 100% }
+th, td { border-top: 1px solid #ddd; padding: 0.3rem 1rem 0.3rem 0; text-align: left }
+table { border-collapse: collapse }
+.anchor-link { display: none }
 </style>
 """
 
@@ -46,15 +51,17 @@ def write_report(folder: Path, parameters: Mapping[str, Any]) -> Path:
 
 def _page(notebook: nbformat.NotebookNode) -> str:
     """Return the prose, text and pictures. Text is escaped, since it holds the user's names."""
-    parts = [_HEAD]
+    parts, caption = [_HEAD], "figure"
     for cell in notebook.cells:
+        if "not-in-report" in cell.metadata.get("tags", ()):
+            continue
         if cell.cell_type == "markdown":
+            caption = next(iter(re.findall(r"^#+ (.*)", cell.source, re.MULTILINE)), caption)
             parts.append(markdown2html_mistune(cell.source))
         for output in cell.get("outputs", ()):
             if "text" in output:
                 parts.append(f"<pre>{html.escape(output.text)}</pre>")
             elif "image/png" in output.get("data", ()):
-                parts.append(
-                    f'<img alt="figure" src="data:image/png;base64,{output.data["image/png"]}">'
-                )
+                picture = f"data:image/png;base64,{output.data['image/png']}"
+                parts.append(f'<img alt="{html.escape(caption)}" src="{picture}">')
     return "\n".join(parts)
