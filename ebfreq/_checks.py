@@ -65,3 +65,11 @@ def as_panel(snapshots: ArrayLike) -> np.ndarray:
         row = np.argmin(np.isfinite(panel).all(axis=1))
         raise ValueError(f"row {row} holds NaN or infinity; leave that snapshot out")
     return panel.astype(complex if panel.dtype.kind == "c" else float, copy=False)
+
+
+def as_real_panel(snapshots: ArrayLike, user: str) -> np.ndarray:
+    """Return `as_panel` of the snapshots, refusing complex ones in the name of `user`."""
+    panel = as_panel(snapshots)
+    if np.iscomplexobj(panel):
+        raise TypeError(f"{user} is for real snapshots; pass their real part")
+    return panel

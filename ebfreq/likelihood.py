@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import lapack, toeplitz
 from scipy.special import spherical_jn
 
-from ebfreq._checks import as_panel, finite_number, finite_vector
+from ebfreq._checks import as_real_panel, finite_number, finite_vector
 from ebfreq.model import covariance_matrix, modulated_sinc_kernel
 
 # Power and noise are sought within this range, in units of the variance of a sample.
@@ -52,7 +52,7 @@ def log_likelihood(
     noise_variance: float,
 ) -> float:
     """Return (39) for real (L, N) `snapshots`. Like the paper, it omits the term in log 2 pi."""
-    panel = _real_panel(snapshots)
+    panel = as_real_panel(snapshots, "the likelihood (39)")
     if finite_number("noise_variance", noise_variance) <= 0:
         raise ValueError(f"noise_variance must be positive, got {noise_variance}")
     covariance = covariance_matrix(panel.shape[1], centers, half_width, power, noise_variance)
@@ -84,7 +84,7 @@ def maximize_likelihood(
     """
     from scipy.optimize import minimize
 
-    panel = _real_panel(snapshots)
+    panel = as_real_panel(snapshots, "the likelihood (39)")
     centers = finite_vector("centers", centers)
     if centers.size == 0 or centers.min() < 0 or centers.max() > np.pi:
         raise ValueError(f"centers must be one or more values in [0, pi], got {centers}")
@@ -128,13 +128,6 @@ def maximize_likelihood(
         log_likelihood=float(-0.5 * n_snapshots * (found.fun + n_samples * np.log(variance))),
         converged=bool(found.success),
     )
-
-
-def _real_panel(snapshots: ArrayLike) -> np.ndarray:
-    panel = as_panel(snapshots)
-    if np.iscomplexobj(panel):
-        raise TypeError("the likelihood (39) is for real snapshots; pass their real part")
-    return panel
 
 
 def _invert(covariance: np.ndarray) -> tuple[float, np.ndarray]:

@@ -6,16 +6,8 @@ It tells what the criterion itself gives, whatever the faults of a local search.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ebfreq.map_search import (
-    _amplitudes,
-    _cost,
-    _moments,
-    _normal_equations,
-    _problems,
-    _solve,
-    design_matrix,
-    prior_box,
-)
+from ebfreq._least_squares import Linearisation, as_problems, cost, inverse
+from ebfreq.map_search import design_matrix, prior_box
 
 MAX_GRID_POINTS = 250_000
 _POINTS_PER_BIN = 4
@@ -41,7 +33,7 @@ def global_map(
     array([1.17])
     """
     low, high = prior_box(centers, half_widths)
-    problems = _problems(snapshots, low.size, shared)
+    problems = as_problems(snapshots, low.size, shared)
     bins = (high - low) * problems.shape[-1] / (2 * np.pi)
     # A width that came from a rank is a whole number of steps; rounding must not add another.
     shape = np.maximum(3, 1 + np.ceil(_POINTS_PER_BIN * bins - 1e-6).astype(int))
@@ -69,15 +61,15 @@ def _fitted_energy(problems: np.ndarray, axes: list[np.ndarray]) -> np.ndarray:
     cosines = np.indices(shape).reshape(len(shape), -1).T + np.cumsum([0, *shape[:-1]])
     columns = np.concatenate([cosines, cosines + sum(shape)], axis=1)
     projections = design.T @ problems.reshape(-1, n_samples).T
-    inverse = _solve(_row_products(design.T, columns), np.eye(columns.shape[1]))
+    inverses = inverse(_row_products(design.T, columns))
     if n_rows > 1:
-        return np.einsum("gij,gij->g", inverse, _row_products(projections, columns))[:, None]
+        return np.einsum("gij,gij->g", inverses, _row_products(projections, columns))[:, None]
     energy = np.empty((len(columns), n_problems))
     block_length = max(1, _BLOCK_SIZE // (columns.shape[1] * n_problems))
     for start in range(0, len(columns), block_length):
         block = slice(start, start + block_length)
         chosen = projections[columns[block]]
-        energy[block] = np.einsum("gip,gip->gp", inverse[block] @ chosen, chosen)
+        energy[block] = np.einsum("gip,gip->gp", inverses[block] @ chosen, chosen)
     return energy
 
 
@@ -115,9 +107,8 @@ def _polish(
     """Take Gauss-Newton steps, and keep their end wherever it costs less than `start`."""
     current = start
     for _ in range(_POLISH_STEPS):
-        gram, projections = _moments(problems, current)
-        fitted = _amplitudes(gram, projections)
-        normal, pull = _normal_equations(gram, projections, fitted, joint=True)
-        current = (current + _solve(normal, pull[..., None])[..., 0]).clip(low, high)
-    better = _cost(problems, current) < _cost(problems, start)
+        near = Linearisation(problems, current)
+        normal, pull = near.normal_equations(near.amplitudes, joint=True)
+        current = (current + (inverse(normal) @ pull[..., None])[..., 0]).clip(low, high)
+    better = cost(problems, current) < cost(problems, start)
     return np.where(better[:, None], current, start)

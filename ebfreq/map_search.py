@@ -11,14 +11,22 @@ from numpy.typing import ArrayLike
 
 from ebfreq._checks import (
     Seed,
-    as_panel,
+    as_real_panel,
     finite_number,
     finite_vector,
     one_of,
     per_band,
     whole_number,
 )
-from ebfreq.model import phasors
+from ebfreq._least_squares import (
+    Linearisation,
+    as_problems,
+    cost,
+    inverse,
+    sinusoids,
+    slopes,
+    sum_pairs,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +51,12 @@ class MapSearch:
 
 def design_matrix(frequencies: ArrayLike, n_samples: int) -> np.ndarray:
     """Return V of (47), cosines then sines: (..., N, 2 nu) for (..., nu) `frequencies`."""
-    waves = phasors(np.atleast_1d(frequencies), whole_number("n_samples", n_samples), start=1)
-    return np.concatenate([waves.real, waves.imag], axis=-2).mT
+    return sinusoids(np.atleast_1d(frequencies), whole_number("n_samples", n_samples)).mT
 
 
 def fit_amplitudes(snapshots: ArrayLike, frequencies: ArrayLike) -> np.ndarray:
     """Return the least-squares u, all a then all b: (2 nu,), or (L, 2 nu) for L snapshots."""
-    panel = _real_panel(snapshots)
+    panel = as_real_panel(snapshots, "the MAP search")
     design = design_matrix(finite_vector("frequencies", frequencies), panel.shape[1])
     amplitudes = np.linalg.lstsq(design, panel.T)[0].T
     return amplitudes[0] if np.ndim(snapshots) == 1 else amplitudes
@@ -57,8 +64,8 @@ def fit_amplitudes(snapshots: ArrayLike, frequencies: ArrayLike) -> np.ndarray:
 
 def gradient_matrix(frequencies: ArrayLike, amplitudes: ArrayLike, n_samples: int) -> np.ndarray:
     """Return M of (48) and (49): the (N, nu) derivative of V u by the frequencies, at fixed u."""
-    slopes = _slopes(design_matrix(frequencies, n_samples).mT).mT
-    return _sum_pairs(slopes * np.asarray(amplitudes)[..., None, :])
+    derivatives = slopes(design_matrix(frequencies, n_samples).mT).mT
+    return sum_pairs(derivatives * np.asarray(amplitudes)[..., None, :])
 
 
 def map_cost(snapshots: ArrayLike, frequencies: ArrayLike) -> np.ndarray:
@@ -66,8 +73,7 @@ def map_cost(snapshots: ArrayLike, frequencies: ArrayLike) -> np.ndarray:
 
     `frequencies` of shape (..., nu) give costs of shape (...).
     """
-    panel = _real_panel(snapshots)
-    return _cost(panel, np.atleast_1d(frequencies))
+    return cost(as_real_panel(snapshots, "the MAP search"), np.atleast_1d(frequencies))
 
 
 def prior_box(centers: ArrayLike, half_widths: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -139,7 +145,7 @@ def local_map(
         raise ValueError(f"ridge and tolerance must not be negative, got {ridge} and {tolerance}")
     low, high = prior_box(centers, half_widths)
     centers, rng = finite_vector("centers", centers), np.random.default_rng(rng)
-    problems = _problems(snapshots, centers.size, shared)
+    problems = as_problems(snapshots, centers.size, shared)
     n_problems, n_rows, n_samples = problems.shape
     least_move = tolerance * 2 * np.pi / n_samples
 
@@ -148,21 +154,21 @@ def local_map(
     converged, just_started = np.zeros(n_problems, bool), np.ones(n_problems, bool)
     n_steps, n_restarts = np.zeros((2, n_problems), int)
     for step in range(whole_number("max_steps", max_steps)):
-        live = np.flatnonzero(~converged)
+        live = (~converged).nonzero()[0]
         if live.size == 0:
             break
         current = path[-1][live]
-        gram, projections = _moments(problems[live] if step and not shared else problems, current)
-        fitted = _amplitudes(gram, projections)
+        near = Linearisation(problems[live] if step and not shared else problems, current)
+        fitted = near.amplitudes
         if amplitudes == "fixed":
             fitted = held[live] = np.where(just_started[live, None, None], fitted, held[live])
-        normal, pull = _normal_equations(gram, projections, fitted, joint=amplitudes == "joint")
+        normal, pull = near.normal_equations(fitted, joint=amplitudes == "joint")
         origin = current if accumulate else centers
         if ridge:
             penalty = ridge * 0.5**step * np.einsum("pii->p", normal)[:, None] / centers.size
             normal = normal + penalty[..., None] * np.eye(centers.size)
             pull = pull - penalty * (origin - centers)
-        moved = origin + _solve(normal, pull[..., None])[..., 0]
+        moved = origin + (inverse(normal) @ pull[..., None])[..., 0]
 
         restart = ((moved < low) | (moved > high)).any(axis=1) & (boundary == "restart")
         if restart.any():
@@ -181,71 +187,3 @@ def local_map(
     return MapSearch(
         path[-1][pick], np.array(path)[:, pick], converged[pick], n_steps[pick], n_restarts[pick]
     )
-
-
-def _real_panel(snapshots: ArrayLike) -> np.ndarray:
-    panel = as_panel(snapshots)
-    if np.iscomplexobj(panel):
-        raise TypeError("the MAP search fits real sinusoids; pass real snapshots")
-    return panel
-
-
-def _problems(snapshots: ArrayLike, n_bands: int, shared: bool) -> np.ndarray:
-    """Return a (problems, rows, N) array; the rows of a problem share their frequencies."""
-    panel = _real_panel(snapshots)
-    if panel.shape[1] <= 3 * n_bands:
-        raise ValueError(
-            f"{n_bands} sinusoid(s) need over {3 * n_bands} samples a snapshot, got "
-            f"{panel.shape[1]}; use longer snapshots or fewer bands"
-        )
-    return panel[None] if shared else panel[:, None]
-
-
-def _solve(gram: np.ndarray, right: np.ndarray) -> np.ndarray:
-    # V loses rank at 0, at pi and where two frequencies meet; M does where an amplitude is zero.
-    jitter = 1e-12 * np.abs(np.einsum("...ii->...", gram)) + 1e-200
-    return np.linalg.solve(gram + jitter[..., None, None] * np.eye(gram.shape[-1]), right)
-
-
-def _cost(rows: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
-    design = design_matrix(frequencies, rows.shape[-1])
-    projections = design.mT @ rows.mT
-    explained = projections * _solve(design.mT @ design, projections)
-    return (rows**2).sum(axis=(-2, -1)) - explained.sum(axis=(-2, -1))
-
-
-def _slopes(waves: np.ndarray) -> np.ndarray:
-    """Return (49): the derivative of each row of V' by its own frequency."""
-    n_bands, times = waves.shape[-2] // 2, np.arange(1.0, waves.shape[-1] + 1)
-    return np.concatenate([-waves[..., n_bands:, :], waves[..., :n_bands, :]], axis=-2) * times
-
-
-def _sum_pairs(terms: np.ndarray) -> np.ndarray:
-    """Add each band's sine term to its cosine term, along the last axis."""
-    n_bands = terms.shape[-1] // 2
-    return terms[..., :n_bands] + terms[..., n_bands:]
-
-
-def _moments(problems: np.ndarray, frequencies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return B'B and B'Y for B = [V, its slopes]. A step needs nothing else of the data."""
-    waves = design_matrix(frequencies, problems.shape[-1]).mT
-    basis = np.concatenate([waves, _slopes(waves)], axis=-2)
-    return basis @ basis.mT, basis @ problems.mT
-
-
-def _amplitudes(gram: np.ndarray, projections: np.ndarray) -> np.ndarray:
-    half = gram.shape[-1] // 2
-    return _solve(gram[:, :half, :half], projections[:, :half])
-
-
-def _normal_equations(
-    gram: np.ndarray, projections: np.ndarray, amplitudes: np.ndarray, *, joint: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return M'M and M' times the residual, each summed over a problem's snapshots."""
-    half = gram.shape[-1] // 2
-    cross, slope_gram = gram[:, half:, :half], gram[:, half:, half:]
-    if joint:
-        slope_gram = slope_gram - cross @ _solve(gram[:, :half, :half], cross.mT)
-    normal = _sum_pairs(_sum_pairs(slope_gram * (amplitudes @ amplitudes.mT)).mT)
-    pull = (amplitudes * (projections[:, half:] - cross @ amplitudes)).sum(axis=-1)
-    return normal, _sum_pairs(pull)

@@ -4,6 +4,7 @@ Frequencies are in radians per sample, and time runs over t = 1, ..., N.
 """
 
 from dataclasses import dataclass
+from math import ceil, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -161,7 +162,7 @@ def phasors(frequencies: ArrayLike, n_samples: int, start: float = 0.0) -> np.nd
     """Return ``exp(1j * omega * t)`` for N times from `start`, along a new last axis."""
     # A product of a coarse and a fine table needs 2 sqrt(N) exponentials in place of N.
     omega = np.asarray(frequencies, dtype=float)[..., None]
-    stride = int(np.ceil(np.sqrt(n_samples)))
+    stride = ceil(sqrt(n_samples))
     coarse = np.exp(1j * omega * (start + np.arange(0, n_samples, stride)))
     fine = np.exp(1j * omega * np.arange(stride))
     table = coarse[..., :, None] * fine[..., None, :]

@@ -54,14 +54,17 @@ for row, snapshot in enumerate(snapshots[:3]):
     left.plot(np.arange(1, n_samples + 1), row + 1 + snapshot / 8, color=COLORS["data"], lw=1)
 left.set(title="Three snapshots", xlabel="time (samples)", ylabel="snapshot", yticks=[1, 2, 3])
 strength = periodograms / periodograms.max(axis=1, keepdims=True)
-middle.imshow(strength, cmap="Greys", aspect="auto", extent=(0, np.pi, n_snapshots + 0.5, 0.5))
+middle.pcolormesh(omega, np.arange(1, n_snapshots + 1), strength, cmap="Greys")
 middle.set(title="Each has its own peaks (dark)", ylabel="snapshot")
 middle.grid(False)
 right.plot(omega, periodograms.mean(axis=0), color=COLORS["data"], label="mean periodogram")
 shade_bands(centers, half_width, ax=right, label="true bands")
 right.set(title="Together they fill bands", ylabel="power", ylim=(0, 1.4 * right.get_ylim()[1]))
 right.legend(loc="upper right")
-plt.setp([middle, right], xlabel="frequency (rad/sample)")
+view = np.clip(
+    [min(centers) - 3 * half_width - 0.05, max(centers) + 3 * half_width + 0.05], 0, np.pi
+)
+plt.setp([middle, right], xlabel="frequency (rad/sample)", xlim=view)
 save_figure(fig, figure_dir, "the_problem")
 plt.show()
 
@@ -75,18 +78,18 @@ plt.show()
 # The paper's method starts from the covariance between samples. Its matrix has a few large
 # eigenvalues, and their number measures the total width of the bands. Moving the matching
 # eigenvectors on by one sample rotates them, through angles that are frequencies inside the bands.
-# Do not expect to follow every line yet: notebooks 01 to 05 earn each one.
+# Do not expect to follow every line yet: notebooks 04 and 05 earn each one.
 
 # %%
 centred = snapshots - snapshots.mean(axis=1, keepdims=True)
 lags = [np.mean(centred[:, lag:] * centred[:, : n_samples - lag]) for lag in range(n_samples)]
-eigenvalues, eigenvectors = np.linalg.eigh(toeplitz(lags))
-rank = ratio_rank(eigenvalues, min_rank=2 * n_bands)  # where the eigenvalues fall off a cliff
-width = np.pi * rank / (2 * n_bands * n_samples)
-basis = eigenvectors[:, -rank:]
-rotation, _ = orthogonal_procrustes(basis[:-1], basis[1:])
+eigenvalues, eigenvectors = np.linalg.eigh(toeplitz(lags))  # of the estimated covariance
+rank = ratio_rank(eigenvalues, min_rank=2 * n_bands)  # count them, up to the steepest drop
+width = np.pi * rank / (2 * n_bands * n_samples)  # the count gives the half-width
+basis = eigenvectors[:, -rank:]  # keep that many eigenvectors
+rotation, _ = orthogonal_procrustes(basis[:-1], basis[1:])  # moves them on by one sample
 roots = np.linalg.eigvals(rotation)
-angles = np.angle(roots[roots.imag > 1e-9])
+angles = np.angle(roots[roots.imag > 1e-9])  # frequencies in the bands, to be clustered
 clusters = KMeans(min(n_bands, angles.size), n_init=10, random_state=0).fit(angles[:, None])
 
 # %%
@@ -97,15 +100,17 @@ print(f"ten lines: centres {found.round(3)}, half-width {width:.3f}")
 print("the library's version agrees:", found.size == n_bands and np.allclose(found, library))
 
 # %% [markdown]
-# Compare the two rows. The method is good at centres and tends to overstate the width, for a reason
-# that [notebook 03](03_theorem_1.ipynb) uncovers.
+# Compare the two rows. The method is good at centres, and overstates the half-width. The count is a
+# whole number, so that excess jumps from draw to draw: try another `seed`.
+# [Notebook 03](03_theorem_1.ipynb) finds its cause and its typical size.
 #
 # ## The same job in one call
 #
-# `ebfreq.estimate` is the tool for real work. Its default is not the paper's method but the exact
-# marginal likelihood of [notebook 09](09_exact_empirical_bayes.ipynb), which also uses the fact
-# that every snapshot holds exact sinusoids. The *spread* in its table is the standard deviation of
-# a band's frequency, and the *prior* is the shape that it chose for the band.
+# `ebfreq.estimate` is the tool for real work. Its default is not the paper's method. It uses the
+# *marginal likelihood* of [notebook 09](09_exact_empirical_bayes.ipynb): the probability of the data
+# given a band, averaged over the unknown frequencies. The *spread* in its table is the standard
+# deviation of a band's frequency. The *prior* is the shape that it chose for the band, flat
+# (uniform) or bell-shaped (normal).
 
 # %%
 print(ebfreq.estimate(snapshots, n_bands))
@@ -125,8 +130,24 @@ print(ebfreq.estimate(snapshots, n_bands))
 # | $\sigma_w^2$ | `noise_variance` | the variance of the white noise |
 # | SNR | `snr_db` | signal-to-noise ratio, $20 \log_{10}(\sigma / \sigma_w)$ dB |
 # | $2\pi / N$ | | one DFT bin, the resolution of a snapshot's periodogram |
+# | $\tau$ | `lags` | the lag between two samples |
+# | $K$, $\Sigma$ | | the covariance of the signal, and of signal plus noise (notebook 01) |
+# | $J$, $R$ | | a set of frequencies, and its concentration matrix (02) |
+# | $\lambda_j$, $n$ | `eigenvalues`, `rank` | eigenvalues, and the number of large ones (03) |
 #
-# Numbers in brackets, such as (28), are the paper's equation numbers.
+# A hat marks an estimate, as in $\hat W$.
+#
+# ## How to read these notebooks
+#
+# - Numbers in brackets, such as (28), are the paper's equation numbers. *As printed* means "as the
+#   paper has it". **Departure from the paper** marks a place where we find or do otherwise.
+# - Each key equation is written once in plain NumPy, with an `assert` that `ebfreq` agrees. A cell
+#   that prints nothing is such a check, passed.
+# - `MonteCarlo(n_trials).run(trial)` calls a function once for each seed, and stacks the values that
+#   it returns, by name. The parameters `n_jobs`, `scheduler` and `checkpoint_dir` only say where
+#   that happens, and `figure_dir` and `results_dir` where files go.
+# - Each method keeps one colour throughout, from `ROLES` and `COLORS`. The truth is black.
+# - Sliders need a running Jupyter. Each stands beside a figure that shows the same.
 #
 # ## A map of the rest
 #

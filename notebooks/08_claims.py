@@ -2,8 +2,7 @@
 # # 08. The paper's claims, measured
 #
 # **Which statements of the paper hold?** This ledger gives each one a criterion, a measurement and a
-# verdict that is computed from the two. It needs no other notebook, and links to the one that
-# explains each row.
+# verdict that is computed from the two. Each row links to the notebook that explains it.
 #
 # | Verdict | Meaning |
 # |---|---|
@@ -12,7 +11,19 @@
 # | not reproduced | it was missed; this may be down to our reading, or to our criterion |
 # | not checkable | no run can settle it |
 #
-# A measurement is evidence, never a proof: a limit can only be watched at finite sizes.
+# A measurement is evidence, never a proof: a limit can only be watched at finite sizes. A correction
+# can be as small as a missing factor or as large as another limit, so read what it is.
+#
+# | In the rows | Meaning |
+# |---|---|
+# | $N$, $L$, $W$ | samples in a snapshot, snapshots, and a band's half-width |
+# | bin | one DFT bin, $2\pi/N$ |
+# | occupied share | the part of all frequencies that the bands and their mirror images cover |
+# | as printed | exactly as the paper has it |
+# | the guard | our lifting of the eigenvalues clear of zero, before rank rule (52) takes their ratios |
+# | own MAP, shared MAP | the most probable frequency of one snapshot, and one frequency fitted to all |
+# | held search, global search | the paper's iteration, with the amplitudes held; a search of the whole band |
+# | ± | a Monte Carlo standard error |
 
 # %%
 from pathlib import Path
@@ -38,8 +49,8 @@ results_dir = None
 #
 # The criteria are fixed in `ebfreq.claims`, beside the code that measures them. The main experiments
 # run `n_trials` trials of the paper's protocol: two bands, $N = L = 100$. Costlier ones run a fifth
-# as many, and the limits with 20,000 snapshots a twenty-fifth. Rows on the subspace method use the
-# guarded rank rule of notebook 04, except that `rank-rule` also tries it as printed.
+# as many, and the limits with 20,000 snapshots a twenty-fifth. So a figure here can differ from
+# its notebook's by its standard error. Rows on the MAP take their prior from the guarded rule.
 
 # %%
 monte_carlo = MonteCarlo(
@@ -56,8 +67,7 @@ print(ledger.tally(claim.verdict for claim in claims))
 #
 # The paper rests on a theorem about eigenvalues, turns it into an algorithm through a rank rule, and
 # ends by identifying a MAP estimate with the band's centre. These three rows test those three steps.
-# A figure after ± is a Monte Carlo standard error; rows without one involve no sampling. Where a row
-# has two figures and a correction, the second is the corrected one. The rank rule's fault depends on
+# The rank rule's fault, which spoils several rows of Section VIII, depends on
 # the reading: dividing lag products by $N$ and keeping each snapshot's mean also cures it
 # ([notebook 04](04_covariance_and_rank.ipynb)), and may be what the authors ran.
 
@@ -106,8 +116,9 @@ show(claim for claim in claims if claim.verdict == "not checkable")
 # %% [markdown]
 # ## Checking the checker
 #
-# `ebfreq reproduce --only 08 -p seed 1` should leave every verdict as it is, and `-p snr_db -25`
-# should overturn those that depend on noise. Each run writes the ledger to `claims.csv`.
+# A verdict should not depend on the seed, and one about noisy data should be able to fail. To see
+# both, run `ebfreq reproduce --only 08` with `-p seed 1`, and with `-p snr_db -25`. Each run writes
+# the ledger to `claims.csv`.
 
 # %%
 if results_dir:

@@ -13,6 +13,7 @@
 # %%
 import warnings
 from dataclasses import replace
+from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -30,8 +31,8 @@ warnings.simplefilter("ignore", ebfreq.FitWarning)
 half_width = 0.1
 n_samples = 100
 n_snapshots = 100
-snr_db = 0
-n_trials = 60
+snr_db = 0  # noisier than in the paper, so that the curves below are wide enough to see
+n_trials = 100
 seed = 0
 n_jobs = -1
 scheduler = None
@@ -42,18 +43,31 @@ checkpoint_dir = None
 #
 # Take one band, centred on $\theta = 1$. At a trial frequency $\omega$ a snapshot is
 # $y = a c + b s + w$, where $c$ and $s$ are the sampled cosine and sine. Give $a$ and $b$ a Gaussian
-# law of variance $\sigma^2$. Then $y$ is Gaussian with covariance
-# $\sigma^2 (c c^\top + s s^\top) + \sigma_w^2 I$. Away from $0$ and $\pi$, $c$ and $s$ are orthogonal
-# with squared length $N/2$, so the variance is $\sigma_w^2 (1 + \rho)$ along those two and
-# $\sigma_w^2$ elsewhere. Dividing this density by that of noise alone leaves
+# law of variance $\sigma^2$. Then $y$ is Gaussian, with covariance
+# $C = \sigma^2 (c c^\top + s s^\top) + \sigma_w^2 I$.
+#
+# Away from $0$ and $\pi$, $c$ and $s$ are orthogonal with squared length $N/2$. So $C$ has the
+# eigenvalue $\sigma_w^2 (1 + \rho)$ along those two, and $\sigma_w^2$ elsewhere. Here
+# $\rho = N \sigma^2 / (2 \sigma_w^2)$ is the signal-to-noise ratio of the whole snapshot. The energy
+# of $y$ along the two is $2 P(\omega)$, where $P(\omega) = |\sum_t y(t) e^{-i \omega t}|^2 / N$ is the
+# periodogram. That gives both parts of the Gaussian density:
 #
 # $$
-# \Lambda(\omega) = \frac{1}{1 + \rho} \exp\left( \frac{\rho}{1 + \rho} \frac{P(\omega)}{\sigma_w^2} \right),
-# \qquad \rho = \frac{N \sigma^2}{2 \sigma_w^2},
+# \det C = \sigma_w^{2N} (1 + \rho)^2, \qquad
+# y^\top C^{-1} y = \frac{\lVert y \rVert^2}{\sigma_w^2}
+# {} - \frac{\rho}{1 + \rho} \frac{2 P(\omega)}{\sigma_w^2}.
 # $$
 #
-# where $P(\omega) = |\sum_t y(t) e^{-i \omega t}|^2 / N$ is the periodogram. For the derivation we
-# use the true $\sigma^2 = 1$ and $\sigma_w^2$; the library estimates both.
+# The factors that do not depend on $\omega$ or $\rho$ are the density of noise alone. Dividing them
+# out leaves the likelihood
+#
+# $$
+# \Lambda(\omega) = \frac{1}{1 + \rho} \exp\left( \frac{\rho}{1 + \rho} \frac{P(\omega)}{\sigma_w^2} \right).
+# $$
+#
+# This is exact for one band with Gaussian amplitudes. Our simulated amplitudes are uniform, as in the
+# paper, so every test below also tests that assumption. For the derivation we use the true
+# $\sigma^2 = 1$ and $\sigma_w^2$; the library estimates both.
 
 # %%
 sizes = {"n_samples": n_samples, "snr_db": snr_db}
@@ -71,7 +85,7 @@ ax.plot(omega, curves[:12].T / (omega[1] - omega[0]), color=COLORS["data"], line
 ax.plot(drawn.frequencies[:12], np.zeros(12), ls="", ms=8, label="true frequency", **ROLES["truth"])
 shade_bands(1.0, half_width, ax=ax, label="true band")
 ax.set(xlabel="frequency (rad/sample)", ylabel="likelihood, scaled to area 1")
-ax.set_title("Twelve snapshots' likelihoods")
+ax.set_title(f"Twelve snapshots' likelihoods, at {snr_db:g} dB")
 ax.legend()
 plt.show()
 
@@ -87,30 +101,47 @@ plt.show()
 # m_k(\theta, W) = \frac{1}{2W} \int_{\theta - W}^{\theta + W} \Lambda_k(\omega) \, d\omega .
 # $$
 #
-# One cumulative sum gives this integral for every candidate band. Snapshots are independent, so the
-# $m_k$ multiply. The integral wants the band to cover every needle, and the factor $1/(2W)$ wants it
-# narrow. A single stray needle could then set an edge, so we let a share of 0.002 of the snapshots
-# lie anywhere in the window. With a prior proportional to $1/W$, the product is a posterior.
+# The integral wants the band to cover every needle, and the factor $1/(2W)$ wants it narrow.
+# Snapshots are independent, so the $m_k$ multiply. Empirical Bayes, strictly, takes the maximum of
+# that product. We go one step further, to get intervals, and form a posterior:
+#
+# $$
+# p(\theta, W \mid y_1, \dots, y_L) \propto \frac{1}{W} \prod_{k=1}^{L}
+# \left( m_k(\theta, W) + \varepsilon \bar\Lambda_k \right).
+# $$
+#
+# The prior $1/W$ favours no scale: a half-width is as likely to lie between 0.01 and 0.02 as between
+# 0.1 and 0.2. In the second term, $\bar\Lambda_k$ is the mean of $\Lambda_k$ over the whole range
+# searched. It lets a small share $\varepsilon = 0.002$ of the snapshots be *strays* from anywhere.
+# Without it, one stray needle would set an edge.
+#
+# A running sum of each curve gives its integral between any two frequencies, as a difference.
 
 # %%
-areas = np.cumsum(curves, axis=1) - curves / 2
-middles, reaches = np.arange(330, 471), np.arange(130, 301)  # in steps of the grid
-thetas, widths = omega[middles], reaches * (omega[1] - omega[0])
+areas = np.cumsum(curves, axis=1) - curves / 2  # up to the middle of each cell
+thetas = 1 + half_width * np.linspace(-0.35, 0.35, 141)
+widths = half_width * np.linspace(0.65, 1.5, 171)
+edges = np.array([thetas[:, None] - widths, thetas[:, None] + widths])
+
+
+# %%
+@cache
+def log_factor(k):
+    below, above = np.interp(edges, omega, areas[k])
+    return np.log((above - below) / (2 * widths) + 0.002 / np.ptp(omega))
 
 
 def posterior(count):
-    log_mass = -np.log(widths)
-    for area in areas[:count]:
-        inside = area[middles[:, None] + reaches] - area[middles[:, None] - reaches]
-        log_mass = log_mass + np.log(inside / (2 * widths) + 0.002 / np.ptp(omega))
+    log_mass = sum(log_factor(k) for k in range(count)) - np.log(widths)
     mass = np.exp(log_mass - log_mass.max())
     return mass / mass.sum()
 
 
 # %%
 def draw_posterior(ax, L):
-    ax.pcolormesh(thetas, widths, posterior(L).T, cmap="Greens")
-    ax.plot(1, half_width, ls="", ms=9, label="truth", **ROLES["truth"])
+    extent = (*thetas[[0, -1]], *widths[[0, -1]])
+    ax.imshow(posterior(L).T, cmap="Greens", origin="lower", aspect="auto", extent=extent)
+    ax.plot(1, half_width, ls="", ms=10, mfc="none", mew=0.6, label="truth", **ROLES["truth"])
     ax.set(title=f"Posterior (dark is likely), L = {L}", xlabel="centre (rad/sample)")
     ax.set_ylabel("half-width (rad/sample)")
     ax.legend(loc="lower right")
@@ -188,86 +219,97 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# Compare the slopes on the left with $-1$ and $-1/2$. The marginal method follows the oracle until
-# the gap $2W/L$ is as small as a needle's width; noise then blurs the edge, and the curve flattens.
-# On the right, honest intervals follow the
+# On the left, the subspace method's slope should be near $-1/2$ and the oracle's near $-1$. Ours lies
+# between. It follows the oracle until the gap $2W/L$ is as small as a needle's width; from there noise
+# blurs the edge, and the curve flattens towards $-1/2$. On the right, honest intervals follow the
 # diagonal. The [accuracy page](../docs/accuracy.md) repeats this with 1000 trials and two bands.
 #
 # ## What the prior is worth
 #
 # A snapshot's frequency can be estimated with no prior, as the top of its periodogram: that is
-# maximum likelihood. In strong noise some noise peak wins instead, and the error leaves the
-# Cramér-Rao bound, which for amplitude $A$ is a variance of $24 \sigma_w^2 / (A^2 N^3)$.
-# `fit.predict` searches only the learned band, where there are fewer noise peaks to beat.
+# maximum likelihood. In weak noise it meets the Cramér-Rao bound, which for amplitude $A$ is a
+# variance of $24 \sigma_w^2 / (A^2 N^3)$. In strong noise some noise peak wins instead, and the
+# estimate *misses*: we count an error over half a DFT bin. `fit.predict` searches only the learned
+# band, where there are fewer noise peaks to beat.
 #
-# We learn the band from the snapshots above, then test on new ones with $A^2 = 2$. A method
-# *reaches* the lowest SNR from which on under 5% of its errors exceed half a DFT bin.
+# We learn the band from the snapshots above, then test on new ones with $A^2 = 2$. A method's
+# *threshold* is the SNR below which it misses more than 5% of the time.
 
 # %%
 rng, times = np.random.default_rng(seed + 1), np.arange(n_samples)
-truth = rng.uniform(1 - half_width, 1 + half_width, (25 * n_trials, 1))
+truth = rng.uniform(1 - half_width, 1 + half_width, (15 * n_trials, 1))
 clean = np.sqrt(2) * np.cos(truth * times + rng.uniform(0, 2 * np.pi, truth.shape))
 noise, snrs = rng.standard_normal(clean.shape), np.arange(-16, 1)
-misses = {"no prior": [], "learned prior": []}
+errors = {"no prior": [], "learned prior": []}
 for snr in snrs:
     rows = clean + 10 ** (-snr / 20) * noise
     top = np.abs(np.fft.rfft(rows, 32 * n_samples)).argmax(axis=1) * 2 * np.pi / (32 * n_samples)
-    misses["no prior"].append(np.abs(top - truth[:, 0]))
-    misses["learned prior"].append(np.abs(fit.predict(rows) - truth)[:, 0])
+    errors["no prior"].append(np.abs(top - truth[:, 0]))
+    errors["learned prior"].append(np.abs(fit.predict(rows) - truth)[:, 0])
 
 # %%
-fig, ax = plt.subplots()
-reach = {}
-for (name, errors), role in zip(misses.items(), ("peer", "marginal"), strict=True):
-    ax.semilogy(snrs, np.sqrt(np.mean(np.square(errors), axis=1)), label=name, **ROLES[role])
-    failures = np.mean(np.array(errors) > np.pi / n_samples, axis=1)
-    reach[name] = np.interp(0.05, np.maximum.accumulate(failures[::-1]), snrs[::-1])
+fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), sharex=True)
+threshold = {}
+for (name, sizes), role in zip(errors.items(), ("peer", "marginal"), strict=True):
+    left.semilogy(snrs, np.sqrt(np.mean(np.square(sizes), axis=1)), label=name, **ROLES[role])
+    missed = 100 * np.mean(np.array(sizes) > np.pi / n_samples, axis=1)
+    right.plot(snrs, missed, **ROLES[role])
+    threshold[name] = np.interp(5, np.maximum.accumulate(missed[::-1]), snrs[::-1])
 bound = np.sqrt(12 * 10 ** (-snrs / 10) / n_samples**3)
-ax.semilogy(snrs, bound, color=COLORS["truth"], linestyle="--", label="Cramér-Rao bound")
-ax.set(xlabel="SNR (dB)", ylabel="RMS frequency error (rad/sample)")
-ax.legend()
+left.semilogy(snrs, bound, color=COLORS["truth"], linestyle="--", label="Cramér-Rao bound")
+right.axhline(5, color=COLORS["truth"], linestyle=":", label="5%")
+left.set(xlabel="SNR (dB)", ylabel="RMS frequency error (rad/sample)", title="Error")
+right.set(xlabel="SNR (dB)", ylabel="misses (%)", title="How often the wrong peak wins")
+fig.legend(loc="outside lower center", ncols=4)
 plt.show()
-print(", ".join(f"{name} reaches {snr:.1f} dB" for name, snr in reach.items()))
-print(f"the prior is worth {reach['no prior'] - reach['learned prior']:.1f} dB")
+
+# %%
+print("threshold:", ", ".join(f"{name} {snr:.1f} dB" for name, snr in threshold.items()))
+print(f"the prior is worth {threshold['no prior'] - threshold['learned prior']:.1f} dB")
 
 # %% [markdown]
-# Both meet the bound when the noise is weak, where a prior has nothing to add. The payoff lies in
-# the threshold, and below it, where the band caps the size of an error.
+# Both meet the bound when the noise is weak, where a prior has nothing to add. The payoff is a
+# lower threshold, and below it a cap on the size of an error. Even a rare miss is so large that it
+# lifts the curve on the left well before the threshold.
 #
 # ## Where it breaks
 #
 # The $1/L$ rate comes from sharp edges, and real spreads seldom have them. On a skewed spread the
-# uniform prior follows the two extremes. So `prior="auto"` also fits a normal prior, which follows
-# the mean and standard deviation of any shape. It keeps the uniform one only if that explains the
-# data better and passes a test of flatness.
+# uniform prior is pulled towards the long tail. So `prior="auto"` also fits a normal prior, which
+# follows the mean and standard deviation of any shape. It has no edges; we report $\sqrt 3$ standard
+# deviations as its half-width, that of a uniform band with the same spread. The uniform prior is kept
+# only if it explains the data better, and Neyman's smooth test finds the frequencies flat.
 
 # %%
 skewed = 1 + 0.03 * np.random.default_rng(seed).exponential(size=(n_snapshots, 1))
 rows = synthesize(skewed, n_samples=n_samples, rng=seed).snapshots
-print(f"drawn    mean   {skewed.mean():.3f}, spread {skewed.std():.3f}")
+print(f"drawn, from {skewed.min():.3f} to {skewed.max():.3f}")
+print(f"         mean   {skewed.mean():.3f}, spread {skewed.std():.3f}")
 for prior in "uniform", "auto":
     other = ebfreq.estimate(rows, 1, prior=prior)
-    print(f"{prior:8} centre {other.centers[0]:.3f}, spread {other.spreads[0]:.3f}", *other.priors)
+    print(f"{prior:8} centre {other.centers[0]:.3f}, spread {other.spreads[0]:.3f}", end=", ")
+    print(f"{other.priors[0]} prior")
 
 # %% [markdown]
-# Noise blurs the edges in the same way. Once $\rho$ is near 1 the curves hold no needles, and the
-# method slowly loses first the oracle and then the band.
+# Noise blurs the edges in the same way. As $\rho$ falls the needles widen, and the method drops
+# behind the oracle. Once $\rho$ is under 1 there are no needles, and it can lose the band altogether.
 
 # %%
 fewer = replace(monte_carlo, n_trials=max(1, n_trials // 2))
 for snr in -5, -12, -20:
     run = fewer.run(rate_trial, n_snapshots=n_snapshots, snr_db=snr)
     ratio = np.median(run["marginal"]) / np.median(run["oracle"])
-    print(f"{snr:3} dB: median centre error {ratio:.1f} times the oracle's")
+    rho_here = n_samples / 2 * 10 ** (snr / 10)
+    print(f"{snr:3} dB, rho {rho_here:4.1f}: median centre error {ratio:.1f} times the oracle's")
 
 # %% [markdown]
 # ## Exercises
 #
-# **1.** A band is a tenth of a DFT bin wide. Which method can measure its width?
+# **1.** A band's half-width is a tenth of a DFT bin. Which method can measure it?
 #
 # <details><summary>Solution</summary>
 #
-# The rank cannot fall below two for each band, so the subspace width is at least half a bin. The
+# The rank cannot fall below two for each band, so the subspace half-width is at least half a bin. The
 # needles are far narrower than a bin, so the marginal method still sees their scatter.
 #
 # ```python
@@ -311,6 +353,9 @@ for snr in -5, -12, -20:
 #
 # ## What we learned
 #
-# Integrating out amplitudes and frequencies gives the exact likelihood of a band. It learns sharp
-# edges at the rate $1/L$, gives intervals, and lowers the threshold of frequency estimation.
-# [Notebook 10](10_comparison.ipynb) sets it beside other methods.
+# - Integrating out amplitudes and frequencies gives the likelihood of a band itself, and intervals.
+# - Sharp edges are learned at the rate $1/L$ until noise blurs them, and more slowly after that.
+# - A learned prior lowers the threshold of frequency estimation, and adds nothing in weak noise.
+# - On a spread that is not flat, a normal prior still finds the mean and the standard deviation.
+#
+# Next, [notebook 10](10_comparison.ipynb) sets the method beside others.

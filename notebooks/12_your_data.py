@@ -92,8 +92,9 @@ for index in range(fit.centers.size):
 # ## The paper's method beside ours
 #
 # The subspace method is the paper's, and the marginal method is ours. The subspace method cannot
-# see a half-width under about half a DFT bin, and tends to overstate a larger one. It is slow on long
-# snapshots, so for those each band is refitted within its own surroundings.
+# see a half-width under about half a DFT bin. It overstates a band that the snapshots fill, and
+# understates one that they only dot. It is slow on long snapshots, so for those each band is refitted
+# within its own surroundings.
 
 # %%
 other = {"marginal": "subspace", "subspace": "marginal"}[method]
@@ -115,7 +116,9 @@ seconds = [pair for each in refits for pair in zip(each.centers, each.half_width
 
 # %%
 decimals = max(0, 3 - int(np.floor(np.log10(one_bin))))
-print(f"In {unit}; one DFT bin is {one_bin:.4g}.\nband  method    {'centre':>14}{'half-width':>14}")
+print(f"One DFT bin is {one_bin:.4g} {unit}.")
+if seconds:
+    print(f"band  method    {'centre':>14}{'half-width':>14}")
 for index, second in enumerate(seconds):
     first = fit.centers[index], fit.half_widths[index]
     for name, (center, half_width) in {method: first, other: second}.items():
@@ -124,12 +127,15 @@ for index, second in enumerate(seconds):
 # %% [markdown]
 # ## Should you believe it?
 #
-# | Check | It passes if | If it fails |
-# |---|---|---|
-# | the fit explains the peak | under a tenth of the power above the noise is left | use shorter snapshots, or more bands |
-# | snapshots are independent | neighbours' frequencies correlate no more than chance allows | the centre and spread describe this recording, but the intervals are too narrow |
-# | the width is resolved | the data rule out a steady frequency | read the half-width as an upper bound |
-# | the methods agree | their centres differ by less than the spread plus a tenth of a bin | look at the close-up for a second line, or an uneven histogram |
+# Each band gets four checks.
+#
+# 1. **Does the fit explain the peak?** It should leave under a tenth of the power above the noise. If
+#    not, use shorter snapshots or more bands.
+# 2. **Are snapshots independent?** If neighbours' frequencies correlate beyond chance, the centre and
+#    spread still describe this recording, but their intervals are too narrow.
+# 3. **Is the width resolved?** If not, the frequency may be steady: read the half-width as a bound.
+# 4. **Do the methods agree?** Their centres should differ by less than the spread plus a tenth of a
+#    bin. If not, look in the close-up for a second line, or for an uneven histogram.
 
 # %%
 (frequencies, whole), left = fit.spectrum(), fit.spectrum(residual=True)[1]
@@ -153,6 +159,6 @@ def checks(index):
 for index, center in enumerate(fit.centers):
     print(f"Band {index + 1}, at {center:.{decimals}f} {unit}")
     for passed, finding in checks(index):
-        print("  pass " if passed else "  FAIL ", finding)
+        print("  good: " if passed else "  doubt:", finding)
 if not fit.centers.size:
     print("There is no band to check.")

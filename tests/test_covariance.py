@@ -22,7 +22,7 @@ def noise(shape, complex_valued=False):
 
 
 @pytest.mark.parametrize("complex_valued", [False, True])
-@pytest.mark.parametrize("shape", [(1, 2), (3, 7), (5, 16), (900, 41)])
+@pytest.mark.parametrize("shape", [(1, 2), (3, 7), (5, 16), (900, 41), (200, 170)])
 def test_both_estimates_equal_their_defining_sums(shape, complex_valued):
     snapshots = noise(shape, complex_valued)
     centred = [row - row.mean() for row in snapshots]

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.integrate import quad_vec
 
 from ebfreq import concentration, map_search
-from ebfreq.claims.ledger import Claim, identity, judge
+from ebfreq.claims.ledger import Claim, both, identity, judge
 from ebfreq.experiments.protocol import FIG7_BANDS, center_error
+from ebfreq.experiments.subspace_trials import exact_convergence
 from ebfreq.model import covariance_matrix, modulated_sinc_kernel
 from ebfreq.rank import arccos_center, half_width_from_rank
 from ebfreq.subspace import fit_lags
@@ -25,8 +26,22 @@ def identities() -> Iterator[Claim]:
     text = "Averaging a cosine over the band gives a modulated sinc."
     yield Claim("kernel", "(5)", "01", text, *identity(kernel, averaged))
 
+    envelope, turns = modulated_sinc_kernel(lags - lags[:, None], 0.0, 0.2), 1.0 * lags
+    one = envelope * np.outer(np.cos(turns), np.cos(turns))
+    two = one + envelope * np.outer(np.sin(turns), np.sin(turns))
+    misses = [np.abs(each - covariance_matrix(40, 1.0, 0.2)).max() for each in (one, two)]
+    yield Claim(
+        "carrier",
+        "II",
+        "01",
+        "A band is a carrier, modulated by band-limited noise.",
+        "the covariances agree within 1e-6; corrected: a cosine and a sine, each modulated",
+        f"largest gap: as printed {misses[0]:.2f}; corrected {misses[1]:.2f}",
+        judge(misses[0] < 1e-6, misses[1] < 1e-6),
+    )
+
     scaled = np.pi / (2 * WIDTH) * concentration.concentration_matrix(40, INTERVALS)
-    text = "The spectrum is flat on the bands, so K is a multiple of R."
+    text = "The spectrum is flat on the bands, so the covariance is a multiple of the concentration matrix."
     yield Claim(
         "flat-spectrum",
         "(8), (37)",
@@ -44,8 +59,12 @@ def identities() -> Iterator[Claim]:
     yield Claim("energy", "(20)", "02", text, *identity(form, energy / (2 * np.pi)))
 
     values = concentration.concentration_eigenvalues(40, lopsided)
-    text = "R's eigenvalues lie between 0 and 1."
-    yield Claim("eigenvalue-range", "III-A", "02", text, *identity(values, np.clip(values, 0, 1)))
+    text = "The concentration matrix's eigenvalues lie between 0 and 1."
+    outside = int(np.sum((values < -1e-6) | (values > 1 + 1e-6)))
+    criterion = "none of 40 outside by over 1e-6"
+    yield Claim(
+        "eigenvalue-range", "III-A", "02", text, criterion, f"{outside} outside", judge(not outside)
+    )
     dual = concentration.dual_eigenpairs(40, lopsided)[0]
     text = "The dual problem has the same leading eigenvalues."
     yield Claim("dual", "Remark 1", "02", text, *identity(values[:8], dual[:8]))
@@ -60,7 +79,7 @@ def identities() -> Iterator[Claim]:
     amplitudes, step = np.array([0.7, -1.1]), 1e-6
     above, below = (map_search.design_matrix([1 + s], 40) @ amplitudes for s in (step, -step))
     gradient = map_search.gradient_matrix([1.0], amplitudes, 40)[:, 0]
-    text = "M is the derivative of the fitted sinusoid by its frequency."
+    text = "The matrix of (48) is the derivative of the fitted sinusoid by its frequency."
     yield Claim(
         "gradient", "(48), (49)", "06", text, *identity(gradient, (above - below) / (2 * step))
     )
@@ -110,7 +129,9 @@ def eigenvalue_limits() -> Iterator[Claim]:
         "03",
         "In the limit every eigenvalue is 0 or 1.",
         "the number between 0.01 and 0.99 falls with N; corrected: their share of N falls",
-        ", ".join(map(str, between)),
+        "number at N = 100, 400, 1600: {}, {}, {}; share: {:.0%}, {:.0%}, {:.0%}".format(
+            *between, *np.divide(between, list(spectra))
+        ),
         judge(between[2] < between[0], between[2] / 16 < between[0]),
     )
     first, second = np.diff([np.sum(v * (1 - v)) for v in spectra.values()])
@@ -119,7 +140,7 @@ def eigenvalue_limits() -> Iterator[Claim]:
         "III-B, (33)",
         "03",
         "The transition region grows as log N.",
-        "two quadruplings of N add the same to J(N), within 20%",
+        "two quadruplings of N add the same to the sum of λ(1 - λ), within 20%",
         f"{first:.2f}, {second:.2f}",
         judge(abs(second / first - 1) < 0.2),
     )
@@ -132,7 +153,7 @@ def eigenvalue_limits() -> Iterator[Claim]:
             "03",
             f"The rank is {rank}, on a plateau of {plateau}.",
             "count above half the top within 1; top within 1%",
-            f"{found}, {values[-1]:.1f}",
+            f"count {found}, top {values[-1]:.1f}",
             judge(abs(found - rank) <= 1 and abs(values[-1] / plateau - 1) < 0.01),
         )
     rank = count(spectra[1600], 0.5)
@@ -143,7 +164,7 @@ def eigenvalue_limits() -> Iterator[Claim]:
         "04",
         "The rank gives W, with two bands too.",
         "within 5% at N = 1600; corrected: divided by the number of bands",
-        f"{printed:.2f} W; {shared:.2f} W",
+        both(f"{printed:.2f} W", f"{shared:.2f} W"),
         judge(abs(printed - 1) < 0.05, abs(shared - 1) < 0.05),
     )
     ratio = 4 * WIDTH * 1600 * 2 / rank
@@ -153,7 +174,7 @@ def eigenvalue_limits() -> Iterator[Claim]:
         "05",
         "The rank is 4 W N for each band.",
         "within 5%; corrected: W in cycles",
-        f"{ratio:.2f} times the rank; {ratio / (2 * np.pi):.2f}",
+        f"as printed {ratio:.2f} times the rank; corrected {ratio / (2 * np.pi):.2f}",
         judge(abs(ratio - 1) < 0.05, abs(ratio / (2 * np.pi) - 1) < 0.05),
     )
     values = np.linalg.eigvalsh(covariance_matrix(1000, CENTERS, WIDTH, [1, 0.25]))
@@ -184,7 +205,7 @@ def exact_subspace() -> Iterator[Claim]:
         "05",
         "For large N, n states represent the signal.",
         "no power lies outside them at N = 1000; corrected: under 2%, and less than at N = 100",
-        f"{lost[0]:.1%}, {lost[1]:.1%}",
+        f"{lost[0]:.1%} outside at N = 100, {lost[1]:.1%} at 1000",
         judge(lost[1] < 1e-6, lost[1] < min(0.02, lost[0])),
     )
     errors = [center_error(fit.centers, CENTERS) for fit in fits]
@@ -193,7 +214,7 @@ def exact_subspace() -> Iterator[Claim]:
         "VI",
         "05",
         "The clusters' centres converge to the bands' centres.",
-        "error falls from N = 100 to 1000, to under 0.1%",
+        "on exact lags at the asymptotic rank, the error falls from N = 100 to 1000, to under 0.1%",
         f"{errors[0]:.3%}, {errors[1]:.3%}",
         judge(errors[1] < min(errors[0], 1e-3)),
     )
@@ -206,6 +227,18 @@ def exact_subspace() -> Iterator[Claim]:
         "at least 95% of them at N = 1000",
         f"{inside:.0%}",
         judge(inside >= 0.95),
+    )
+    gaps = exact_convergence((100, 800), FIG7_BANDS, 10**-1.5)
+    printed, averaged = gaps["printed"], gaps["averaged"]
+    yield Claim(
+        "line-weights",
+        "(44)",
+        "05",
+        "The lines' weights converge to the true spectrum.",
+        "the gap in cumulative power halves from N = 100 to 800; corrected: eigenvalues as variances, "
+        "averaged over all rows",
+        "as printed {:.0%}, {:.0%}; corrected {:.1%}, {:.1%}".format(*printed, *averaged),
+        judge(printed[1] < printed[0] / 2, averaged[1] < averaged[0] / 2),
     )
 
 

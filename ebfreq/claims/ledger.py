@@ -3,11 +3,13 @@
 import csv
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ebfreq.experiments.monte_carlo import MonteCarlo
 
 VERDICTS = ("holds", "holds with a correction", "not reproduced", "not checkable")
 
@@ -33,7 +35,7 @@ def judge(as_stated: object, corrected: object = False) -> str:
 def identity(left: ArrayLike, right: ArrayLike) -> tuple[str, str, str]:
     """Return the criterion, measurement and verdict for two things that should be equal."""
     equal = np.allclose(left, right, rtol=0, atol=1e-6)
-    return "equal within 1e-6", "equal; no sampling" if equal else "unequal", judge(equal)
+    return "equal within 1e-6", "equal" if equal else "unequal", judge(equal)
 
 
 def mean(values: ArrayLike, style: str = ".1%") -> str:
@@ -48,6 +50,16 @@ def median(values: ArrayLike, style: str = ".1%") -> str:
     levels = 0.5 + np.array([-0.5, 0, 0.5]) / np.sqrt(sample.size)
     low, middle, high = np.quantile(sample, levels, method="nearest")
     return f"{middle:{style}} ± {(high - low) / 2:{style}}" if np.isfinite(high) else "failed"
+
+
+def both(as_printed: str, corrected: str) -> str:
+    """Word a measurement that was made before and after a correction."""
+    return f"as printed {as_printed}; corrected {corrected}"
+
+
+def fifth_of(monte_carlo: MonteCarlo) -> MonteCarlo:
+    """Return a runner with a fifth of the trials, for a costly experiment."""
+    return replace(monte_carlo, n_trials=max(2, monte_carlo.n_trials // 5))
 
 
 def tally(verdicts: Iterable[str]) -> str:

@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
     out = options.out or Path("runs", "-".join(filter(None, [*label, settings])))
 
     if grid:
-        table = sweep(notebooks, out, parameters, grid, tqdm.write)
+        table = sweep(notebooks, out, parameters, grid, tqdm.write, progress=sys.stderr.isatty())
         failed = int((table.status != "ok").sum())
         print(table.drop(columns="status").to_string(index=False))
         print(f"Wrote {out / 'sweep.csv'}; {failed} of {len(table)} points failed.")

@@ -1,10 +1,13 @@
 """Remark 6: ESPRIT, which assumes fixed frequencies, as an estimator of band centres."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ebfreq._checks import as_panel, whole_number
+from ebfreq.experiments.protocol import center_error
 
 
 def esprit_centers(snapshots: ArrayLike, n_bands: int, window: int) -> np.ndarray:
@@ -40,3 +43,10 @@ def esprit_centers(snapshots: ArrayLike, n_bands: int, window: int) -> np.ndarra
     shift = np.linalg.lstsq(basis[:-1], basis[1:])[0]
     angles = np.sort(np.abs(np.angle(np.linalg.eigvals(shift))))
     return angles.reshape(n_bands, 2).mean(axis=1)
+
+
+def esprit_errors(snapshots: np.ndarray, truth: np.ndarray, windows: Sequence[int]) -> np.ndarray:
+    """Return ESPRIT's centre error at each of `windows`."""
+    return np.array(
+        [center_error(esprit_centers(snapshots, truth.size, w), truth) for w in windows]
+    )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ebfreq.covariance import lag_covariances
-from ebfreq.experiments.esprit import esprit_centers
+from ebfreq.experiments.esprit import esprit_errors
 from ebfreq.experiments.protocol import Bands, center_error, draw_trial, width_error
 from ebfreq.map_global import global_map
 from ebfreq.map_search import local_map
@@ -24,8 +24,14 @@ def width_trial(rng: np.random.Generator, **settings: Any) -> dict[str, float]:
     return _subspace_scores(fit_subspace(drawn.snapshots, bands.centers.size), bands)
 
 
+def center_trial(rng: np.random.Generator, **settings: Any) -> dict[str, float]:
+    """Add to `width_trial` the centre error by rule (52) as printed (Fig. 6)."""
+    bands, drawn = draw_trial(rng, **settings)
+    return _both_rules(drawn.snapshots, bands)[1]
+
+
 def full_trial(rng: np.random.Generator, **settings: Any) -> dict[str, float]:
-    """Add to `width_trial` the centres by the printed rule (Fig. 6) and by the MAP (Fig. 8).
+    """Add to `center_trial` the centres by the MAP (Fig. 8).
 
     Remark 4's cost is searched in three ways. "fixed" is (51) with accumulating steps and the
     amplitudes held; "local" lets them move, and so ends at a local minimum; "global" is the least
@@ -33,13 +39,7 @@ def full_trial(rng: np.random.Generator, **settings: Any) -> dict[str, float]:
     square distance from the subspace centres, in true half-widths.
     """
     bands, drawn = draw_trial(rng, **settings)
-    lags = lag_covariances(drawn.snapshots)
-    fit = fit_lags(lags, bands.centers.size)
-    scores = _subspace_scores(fit, bands)
-    same_rank = ratio_rank(fit.eigenvalues, guard=False) == fit.rank
-    scores["printed_center_error"] = (
-        scores["center_error"] if same_rank else _unguarded_error(lags, bands)
-    )
+    fit, scores = _both_rules(drawn.snapshots, bands)
     prior = drawn.snapshots, fit.centers, fit.half_width
     searches = {
         "fixed": local_map(*prior, tolerance=1e-3, rng=rng).frequencies,
@@ -68,8 +68,7 @@ def esprit_trial(
 ) -> dict[str, np.ndarray]:
     """Score ESPRIT of order 2 nu at each of `windows` (Remark 6)."""
     bands, drawn = draw_trial(rng, **settings)
-    found = [esprit_centers(drawn.snapshots, bands.centers.size, window) for window in windows]
-    return {"center_error": np.array([center_error(centers, bands.centers) for centers in found])}
+    return {"center_error": esprit_errors(drawn.snapshots, bands.centers, windows)}
 
 
 def forced_rank_trial(
@@ -93,6 +92,17 @@ def upper_whisker(errors: ArrayLike) -> float:
         return np.inf
     first, third = np.quantile(np.nan_to_num(values), [0.25, 0.75])
     return float(values[values <= third + 1.5 * (third - first)].max())
+
+
+def _both_rules(snapshots: np.ndarray, bands: Bands) -> tuple[SubspaceFit, dict[str, float]]:
+    lags = lag_covariances(snapshots)
+    fit = fit_lags(lags, bands.centers.size)
+    scores = _subspace_scores(fit, bands)
+    same_rank = ratio_rank(fit.eigenvalues, guard=False) == fit.rank
+    scores["printed_center_error"] = (
+        scores["center_error"] if same_rank else _unguarded_error(lags, bands)
+    )
+    return fit, scores
 
 
 def _subspace_scores(fit: SubspaceFit, bands: Bands) -> dict[str, float]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ebfreq.experiments.esprit import esprit_centers
+from ebfreq.experiments.esprit import esprit_errors
 from ebfreq.experiments.protocol import Bands, center_error, draw_trial, width_error
 from ebfreq.likelihood import maximize_likelihood
 from ebfreq.model import modulated_sinc_kernel, simulate
@@ -107,8 +107,7 @@ def esprit_trial(
     """Return the centre errors of ESPRIT at each of `windows`, and of the subspace method."""
     bands, drawn = draw_trial(rng, **settings)
     n_bands = bands.centers.size
-    found = [esprit_centers(drawn.snapshots, n_bands, window) for window in windows]
     return {
-        "esprit": np.array([center_error(centers, bands.centers) for centers in found]),
+        "esprit": esprit_errors(drawn.snapshots, bands.centers, windows),
         "subspace": center_error(fit_subspace(drawn.snapshots, n_bands).centers, bands.centers),
     }

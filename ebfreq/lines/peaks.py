@@ -51,7 +51,15 @@ class Peaks:
 
     def of_rows(self, rows: slice) -> "Peaks":
         """Return the peaks of some of the snapshots."""
-        by_row = "frequencies amplitudes energies residual power row_noise skirts".split()
+        by_row = [
+            "frequencies",
+            "amplitudes",
+            "energies",
+            "residual",
+            "power",
+            "row_noise",
+            "skirts",
+        ]
         return replace(self, **{name: getattr(self, name)[rows] for name in by_row})
 
 

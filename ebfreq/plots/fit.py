@@ -91,5 +91,5 @@ def _under_prior(fit: Fit, band: int, ax: Axes) -> None:
     ax.plot(
         density / width, center + width * offsets, color=COLORS[fit.method], label="fitted prior"
     )
-    ax.set(title=f"{fit.priors[band].capitalize()} prior", xlabel="density")
+    ax.set(title=f"{fit.priors[band].capitalize()} prior", xlabel="density", xticks=[])
     ax.tick_params(labelleft=False)

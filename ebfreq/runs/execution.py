@@ -36,8 +36,8 @@ def execute_notebook(
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         papermill.execute_notebook(
-            source,
-            output,
+            # papermill reads braces in a path as the names of parameters.
+            *(str(path).replace("{", "{{").replace("}", "}}") for path in (source, output)),
             dict(parameters),
             progress_bar={"desc": source.stem, "leave": False} if progress else False,
             request_save_on_cell_execute=False,

@@ -57,7 +57,7 @@ def _page(notebook: nbformat.NotebookNode) -> str:
             continue
         if cell.cell_type == "markdown":
             caption = next(iter(re.findall(r"^#+ (.*)", cell.source, re.MULTILINE)), caption)
-            parts.append(markdown2html_mistune(cell.source))
+            parts.append(markdown2html_mistune(re.sub(r"^# \d+\. ", "# ", cell.source)))
         for output in cell.get("outputs", ()):
             if "text" in output:
                 parts.append(f"<pre>{html.escape(output.text)}</pre>")

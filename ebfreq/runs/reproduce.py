@@ -4,7 +4,7 @@ import json
 import platform
 import shutil
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from ebfreq.runs.execution import execute_notebook
 FORMAT_VERSION = 1
 PAPER_NOTEBOOKS = tuple(f"{number:02}" for number in range(9))
 _PACKAGES = ("ebfreq", "numpy", "scipy", "scikit-learn", "matplotlib", "papermill")
+_LONGEST = "07"  # it starts first, so that no core is left waiting for it
 _WHERE_ONLY = ("n_jobs", "scheduler")  # these change where trials run, never their results
 
 
@@ -78,12 +79,15 @@ def reproduce(
         return {k: v for k, v in (defaults | given).items() if k not in folders}
 
     # Two at a time, so that one notebook's figures are drawn while another's trials run.
+    queue = sorted(notebooks, key=lambda notebook: notebook.stem[:2] != _LONGEST)
     with ThreadPoolExecutor(2) as pool:
+        running = {pool.submit(run, notebook): notebook.stem for notebook in queue}
         try:
-            for notebook, used in zip(notebooks, pool.map(run, notebooks), strict=True):
-                record["notebooks"][notebook.stem] = used
+            for future in as_completed(running):
+                finished = record["notebooks"] | {running[future]: future.result()}
+                record["notebooks"] = dict(sorted(finished.items()))
                 write_record(record_path, record)
-                report(f"{notebook.stem} done")
+                report(f"{running[future]} done")
         finally:
             pool.shutdown(cancel_futures=True)
     shutil.rmtree(folders["checkpoint_dir"], ignore_errors=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from hashlib import sha256
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -28,11 +29,16 @@ def sweep(
     parameters: Mapping[str, Any],
     grid: Mapping[str, Sequence[Any]],
     report: Callable[[str], object],
+    *,
+    progress: bool = False,
 ) -> pd.DataFrame:
     """Run every point of `grid`, and return the table; a failed point is recorded and passed over."""
     identity = {"parameters": result_parameters(parameters), "swept": list(grid)}
     record = read_record(out / "sweep.json", identity)
-    code = [code_fingerprint(), *(notebook.stem for notebook in notebooks)]
+    code = [
+        code_fingerprint(),
+        *(f"{n.stem} {sha256(n.read_bytes()).hexdigest()}" for n in notebooks),
+    ]
     if record.get("code") != code:
         record.update(code=code, finished=[])
     write_record(out / "sweep.json", record)
@@ -42,7 +48,7 @@ def sweep(
         name, status = folder_name(point), "ok"
         if name not in record["finished"] or not (out / name / "run.json").exists():
             try:
-                reproduce(notebooks, out / name, {**parameters, **point})
+                reproduce(notebooks, out / name, {**parameters, **point}, progress=progress)
                 record["finished"].append(name)
                 write_record(out / "sweep.json", record)
             except (ValueError, RuntimeError) as error:

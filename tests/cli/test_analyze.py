@@ -3,6 +3,7 @@ import os
 import shlex
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -78,7 +79,8 @@ def test_a_report_keeps_names_as_text_and_is_not_overwritten(table, tmp_path, ca
     assert json.loads(capsys.readouterr().out)["centers"] == pytest.approx([31], abs=0.01)
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;x" in page and "<i>" not in page and "https://" not in page
-    assert page.count("<img") == 2 and "Subspace fit" in page
+    assert page.count("<img") == 2 and "subspace" in page.split("half-width\n")[-1]
+    assert "the fit leaves 0%" in page and "simulates" not in page
     assert main(call) == 2 and "--overwrite" in capsys.readouterr().err
 
 
@@ -91,6 +93,25 @@ def test_a_bad_file_is_one_line(tmp_path, capsys, name, content):
     assert main(["analyze", str(tmp_path / name)]) == 2
     output = capsys.readouterr()
     assert output.err.count("\n") == 1 and not output.out
+
+
+def test_an_oversized_file_is_refused_from_its_header(tmp_path, capsys):
+    with h5py.File(tmp_path / "huge.h5", "w") as file:
+        file.create_dataset("x", (10**6, 10**6), "f8", chunks=(100, 100))
+    assert main(["analyze", str(tmp_path / "huge.h5")]) == 2
+    message = capsys.readouterr().err
+    assert "67,108,864" in message and message.count("\n") == 1
+
+
+@pytest.mark.parametrize("option", ["--bands -1", "--band 10 500", "--snapshot-length 9999"])
+def test_errors_name_flags(table, capsys, option):
+    assert main(["analyze", table, *option.split()]) == 2
+    assert capsys.readouterr().err.startswith(f"ebfreq: {option.split()[0]} ")
+
+
+def test_with_no_options_the_tides_are_found(measured):
+    centers = np.array(measured("tide_gauge.csv --column 'Verified (ft)' --fs 24")["centers"])
+    assert np.abs(centers[:, None] - [0.92954, 1.00274, 1.93227, 2.0]).min(axis=0).max() < 0.02
 
 
 def test_a_missing_column_is_named(table, capsys):

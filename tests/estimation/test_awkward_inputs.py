@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import lfilter
+from scipy.signal import butter, lfilter
 
 import ebfreq
 from ebfreq import FitWarning, simulate
@@ -119,13 +119,51 @@ def test_a_band_too_many_is_named(estimate):
     assert_allclose(np.delete(fit.centers, extra), CENTERS, atol=0.02)
 
 
-@pytest.mark.parametrize("poles", [[1], [1, -0.5], [1, -0.95], [1, -1], [1, 0.9]], ids=str)
+NOISES = {
+    "white": ([1], [1]),
+    "mild": ([1], [1, -0.5]),
+    "red": ([1], [1, -0.95]),
+    "walk": ([1], [1, -1]),
+    "blue": ([1], [1, 0.9]),
+    "high-pass": butter(4, 0.2, "high"),
+    "band-pass": butter(4, [0.2, 0.4], "band"),
+}
+
+
+@pytest.mark.parametrize("colour", NOISES)
 @pytest.mark.parametrize("seed", range(3))
-def test_noise_of_any_colour_has_no_band(poles, seed):
-    noise = lfilter([1], poles, np.random.default_rng(seed).standard_normal(10_000))
+def test_noise_of_any_colour_has_no_band(colour, seed):
+    white = np.random.default_rng(seed).standard_normal(10_000)
+    noise = lfilter(*NOISES[colour], white) + 0.01 * white[::-1]
     fit = ebfreq.estimate(noise.reshape(100, 100))
     assert fit.centers.shape == (0,) and fit.frequencies.shape == (100, 0)
+    assert ebfreq.estimate(noise.reshape(-1, 16)).centers.size == 0
     assert ebfreq.estimate(noise, method="subspace").centers.size == 0
+
+
+@pytest.mark.parametrize("n_samples", [20, 100])
+def test_a_band_in_coloured_noise_is_found_once(n_samples):
+    rows = simulate(1.5, 0.1, n_samples=n_samples, rng=0).snapshots
+    noise = lfilter(*NOISES["red"], np.random.default_rng(1).normal(0, 0.3, rows.size))
+    assert ebfreq.estimate(rows + noise.reshape(rows.shape)).centers == pytest.approx(
+        [1.5], abs=0.02
+    )
+
+
+def test_a_tone_that_roams_far_is_one_band_that_drifts():
+    rng = np.random.default_rng(0)
+    omega = 1 + 0.05 * np.sin(np.linspace(0, 20, 30_000))
+    with pytest.warns(FitWarning, match="drifts slowly"):
+        fit = ebfreq.estimate(np.cos(np.cumsum(omega)) + rng.normal(0, 0.5, omega.size))
+    assert fit.centers == pytest.approx([omega.mean()], abs=0.005)
+    assert fit.spreads == pytest.approx([omega.std()], rel=0.2)
+
+
+def test_snapshots_are_chosen_to_fit_between_gaps():
+    record = np.cos(0.1 * np.arange(4000)) + np.random.default_rng(0).normal(0, 0.3, 4000)
+    record[::450] = np.nan
+    fit = ebfreq.estimate(record, nan_policy="omit")
+    assert fit.centers == pytest.approx([0.1], abs=1e-3) and fit.n_snapshots >= fit.n_omitted / 2
 
 
 def test_degenerate_panels_give_results(estimate):
@@ -164,6 +202,11 @@ def test_hard_pairs_are_both_found(estimate, centers, powers, n_bands):
     assert_allclose(estimate(rows, n_bands).centers, centers, atol=0.03)
 
 
+def test_a_band_30_db_down_is_found_under_the_noise(estimate):
+    rows = simulate(CENTERS, 0.1, powers=[1, 1e-3], snr_db=15, rng=0).snapshots
+    assert_allclose(estimate(rows, 2).centers, CENTERS, atol=0.05)
+
+
 @pytest.mark.parametrize("fault", ["silence", "spike"])
 def test_a_few_bad_rows_do_not_move_the_bands(estimate, fault):
     rows = Y.copy()
@@ -183,8 +226,9 @@ def test_very_long_snapshots():
         ebfreq.estimate(rows, 1, method="subspace")
 
 
-def test_the_array_is_unchanged_and_its_last_sample_counts(estimate):
-    data = Y.ravel()[:-30].copy()
+@pytest.mark.parametrize("cut", [30, 99])
+def test_the_array_is_unchanged_and_its_last_sample_counts(estimate, cut):
+    data = Y.ravel()[:-cut].copy()
     before = data.copy()
     first = estimate(data, 2, snapshot_length=100)
     assert_array_equal(data, before)

@@ -56,6 +56,11 @@ def test_a_run_is_recorded_and_kept_from_other_parameters(toy, tmp_path):
     assert record["format_version"] == 1 and "numpy" in record["versions"]
 
 
+def test_braces_in_the_folder_are_only_braces(toy, tmp_path):
+    assert toy("--out", "a{b}") == 0
+    assert (tmp_path / "a{b}/07_toy.ipynb").exists()
+
+
 def test_a_sweep_outlives_a_failed_point(toy, tmp_path):
     assert toy("--sweep", "snr_db=-1,5", "--out", "grid") == 1
     table = pd.read_csv(tmp_path / "grid/sweep.csv")

@@ -1,0 +1,85 @@
+"""The algebra of (47) to (50), which the local and the global search share.
+
+A *problem* is a stack of snapshots that share their frequencies. Arrays of them are shaped
+(problems, rows, N).
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ebfreq._checks import as_real_panel
+from ebfreq.model import phasors
+
+
+def as_problems(snapshots: ArrayLike, n_bands: int, shared: bool) -> np.ndarray:
+    """Return one problem of all the snapshots if `shared`, else a problem for each."""
+    panel = as_real_panel(snapshots, "the MAP search")
+    if panel.shape[1] <= 3 * n_bands:
+        raise ValueError(
+            f"{n_bands} sinusoid(s) need over {3 * n_bands} samples a snapshot, got "
+            f"{panel.shape[1]}; use longer snapshots or fewer bands"
+        )
+    return panel[None] if shared else panel[:, None]
+
+
+def sinusoids(frequencies: np.ndarray, n_samples: int) -> np.ndarray:
+    """Return V' of (47): the cosines and then the sines, as rows."""
+    waves = phasors(frequencies, n_samples, start=1)
+    return np.concatenate([waves.real, waves.imag], axis=-2)
+
+
+def slopes(waves: np.ndarray) -> np.ndarray:
+    """Return (49): the derivative of each row of V' by its own frequency."""
+    n_bands, times = waves.shape[-2] // 2, np.arange(1.0, waves.shape[-1] + 1)
+    return np.concatenate([-waves[..., n_bands:, :], waves[..., :n_bands, :]], axis=-2) * times
+
+
+def sum_pairs(terms: np.ndarray) -> np.ndarray:
+    """Add each band's sine term to its cosine term, along the last axis."""
+    n_bands = terms.shape[-1] // 2
+    return terms[..., :n_bands] + terms[..., n_bands:]
+
+
+def inverse(gram: np.ndarray) -> np.ndarray:
+    """Invert stacked Gram matrices, singular ones included."""
+    # V loses rank at 0, at pi and where two frequencies meet; M does where an amplitude is zero.
+    lifted = gram.copy()
+    diagonal = np.einsum("...ii->...i", lifted)
+    diagonal += 1e-12 * np.abs(diagonal.sum(axis=-1, keepdims=True)) + 1e-200
+    return np.linalg.inv(lifted)
+
+
+def cost(rows: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
+    """Return the squared residual of (47) at the best amplitudes, summed over a problem's rows."""
+    waves = sinusoids(frequencies, rows.shape[-1])
+    projections = waves @ rows.mT
+    explained = projections * (inverse(waves @ waves.mT) @ projections)
+    return (rows**2).sum(axis=(-2, -1)) - explained.sum(axis=(-2, -1))
+
+
+class Linearisation:
+    """The problems' least squares near `frequencies`, with the best `amplitudes` there."""
+
+    def __init__(self, problems: np.ndarray, frequencies: np.ndarray) -> None:
+        waves = sinusoids(frequencies, problems.shape[-1])
+        basis, half = np.concatenate([waves, slopes(waves)], axis=-2), waves.shape[-2]
+        gram, projections = basis @ basis.mT, basis @ problems.mT
+        self._inverse = inverse(gram[:, :half, :half])
+        self._cross, self._slope_gram = gram[:, half:, :half], gram[:, half:, half:]
+        self._slope_projections = projections[:, half:]
+        self.amplitudes = self._inverse @ projections[:, :half]
+
+    def normal_equations(
+        self, amplitudes: np.ndarray, *, joint: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return M'M and M' times the residual, each summed over a problem's snapshots.
+
+        With `joint`, M first loses the part that a change of the amplitudes can imitate.
+        """
+        cross, slope_gram = self._cross, self._slope_gram
+        if joint:
+            slope_gram = slope_gram - cross @ self._inverse @ cross.mT
+        normal = sum_pairs(sum_pairs(slope_gram * (amplitudes @ amplitudes.mT)).mT)
+        return normal, sum_pairs(
+            np.vecdot(amplitudes, self._slope_projections - cross @ amplitudes)
+        )

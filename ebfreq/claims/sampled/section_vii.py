@@ -1,0 +1,100 @@
+"""Claims about the MAP estimate."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ebfreq.claims.ledger import Claim, both, fifth_of, judge, mean, median
+from ebfreq.experiments.map_trials import conjecture_trial, search_experiment
+from ebfreq.experiments.monte_carlo import MonteCarlo
+from ebfreq.map_global import global_map
+from ebfreq.map_search import local_map
+from ebfreq.model import simulate
+
+BIN = 2 * np.pi / 100
+
+
+def _iteration_trial(rng: np.random.Generator, snr_db: float) -> dict[str, bool]:
+    prior = (
+        simulate(1.0, 0.3 * BIN, n_snapshots=1, snr_db=snr_db, rng=rng).snapshots,
+        1.0,
+        0.3 * BIN,
+    )
+    best = global_map(*prior).item()
+    printed = local_map(*prior, accumulate=False, rng=rng).frequencies.item()
+    mended = local_map(*prior, amplitudes="refit", rng=rng).frequencies.item()
+    return {"printed": abs(printed - best) < 0.01 * BIN, "mended": abs(mended - best) < 0.01 * BIN}
+
+
+def map_claims(monte_carlo: MonteCarlo, snr_db: float) -> Iterator[Claim]:
+    """Yield Section VII's claims and the conjecture, for one band whose prior is known."""
+    fifth = fifth_of(monte_carlo)
+    reached = fifth.run(_iteration_trial, snr_db=snr_db)
+    yield Claim(
+        "iteration",
+        "(51)",
+        "06",
+        "The iteration finds the minimum in a narrow band.",
+        "within 0.01 bin in 80% of trials at W = 0.3 bin; corrected: steps accumulate, amplitudes refitted",
+        both(mean(reached["printed"]), mean(reached["mended"])),
+        judge(reached["printed"].mean() >= 0.8, reached["mended"].mean() >= 0.8),
+    )
+    once, sizes = (
+        replace(monte_carlo, n_trials=1),
+        {"n_snapshots": 2 * fifth.n_trials, "snr_db": snr_db},
+    )
+    narrow, wide = (
+        once.run(search_experiment, center=1.0, half_width=w * BIN, **sizes) for w in (0.3, 3)
+    )
+    yield Claim(
+        "unique-minimum",
+        "VII",
+        "06",
+        "For small enough W the cost has one minimum.",
+        "in 95% of snapshots at W = 0.3 bin",
+        mean(narrow["minima"] == 1),
+        judge(np.mean(narrow["minima"] == 1) >= 0.95),
+    )
+    found = [np.abs(run["refit"]) < 0.25 for run in (wide, narrow)]
+    yield Claim(
+        "local-search",
+        "VII",
+        "06",
+        "A local search from the centre is enough.",
+        "finds the frequency in 90% of snapshots at W = 3 bins, as in VIII; "
+        "corrected: only in a narrow band, W = 0.3 bin",
+        f"at 3 bins {mean(found[0])}; at 0.3 bin {mean(found[1])}",
+        judge(found[0].mean() >= 0.9, found[1].mean() >= 0.9),
+    )
+    within = np.abs(wide["score"]) < 1.96
+    yield Claim(
+        "efficient",
+        "VII, IX",
+        "06",
+        "A snapshot's own MAP is as good as the Cramér-Rao bound allows.",
+        "at least 88% of errors within 1.96 of the bound's deviations",
+        mean(within),
+        judge(within.mean() >= 0.88),
+    )
+
+    def offsets(n_samples: int, n_snapshots: int) -> np.ndarray:
+        sizes = {"n_samples": n_samples, "n_snapshots": n_snapshots, "snr_db": snr_db}
+        return np.abs(
+            fifth.run(conjecture_trial, center=1.0, half_width=BIN / 2, **sizes)["shared"]
+        )
+
+    base, longer, more = offsets(100, 10), offsets(800, 10), offsets(100, 300)
+    half = np.median(base) / 2
+    yield Claim(
+        "conjecture",
+        "Remark 5",
+        "06",
+        "For small W the shared MAP tends to the centre as N grows.",
+        "at W = 0.5 bin, its median offset halves from N = 100 to 800; "
+        "corrected: as L grows instead, from 10 to 300",
+        "{} W at first; {} W with N = 800; {} W with L = 300".format(
+            *(median(each, ".2f") for each in (base, longer, more))
+        ),
+        judge(np.median(longer) < half, np.median(more) < half),
+    )
