@@ -1,12 +1,11 @@
 """Prints the figures of docs/accuracy.md: `python benchmarks/accuracy.py [N_TRIALS]`."""
 
 import sys
-import warnings
 
 import numpy as np
 
-import ebfreq
 from ebfreq.experiments.monte_carlo import MonteCarlo
+from ebfreq.experiments.peers import quiet_estimate
 from ebfreq.experiments.protocol import center_error, draw_trial
 from ebfreq.model import synthesize
 
@@ -18,11 +17,6 @@ SHAPES = {  # each has mean 0 and standard deviation 1
     "exponential": lambda rng: rng.exponential(size=100) - 1,
     "two humps": lambda rng: ((rng.random(100) < 0.3) - 0.3) * 2 + 0.4 * rng.standard_normal(100),
 }
-
-
-def quiet_estimate(snapshots, **options):
-    with warnings.catch_warnings(action="ignore", category=ebfreq.FitWarning):
-        return ebfreq.estimate(snapshots, **options)
 
 
 def protocol_trial(rng, options, **settings):
@@ -74,6 +68,7 @@ def main(n_trials):
         show(f"{snr_db} dB", protocol_trial, options=PAPER_PRIOR, snr_db=snr_db)
     show("only n_bands given", protocol_trial, options={"n_bands": 2})
     show("W a tenth of a bin", protocol_trial, options={"n_bands": 2}, half_width=BIN / 10)
+    show("subspace", protocol_trial, options={"n_bands": 2, "method": "subspace"})
     for n_bands in range(4):
         show(f"counting {n_bands} bands", count_trial, n_bands=n_bands)
     for shape in SHAPES:

@@ -224,16 +224,16 @@ ranking(medians(chord_trial))
 
 # %% [markdown]
 # Here (39) is the true likelihood, and the marginal method's model is wrong. On such data `estimate`
-# warns that a band fits badly, or holds two sinusoids at once.
+# often warns that a band fits badly, or holds two sinusoids at once.
 #
 # ## Another use: a source with angular spread
 #
 # The same model describes an array of sensors, and `ebfreq` takes the complex data that one gives.
 # Put $N$ sensors on a line, half a wavelength apart. A plane wave at the angle $\phi$ to the
-# line's perpendicular advances by the phase $\omega = \pi \sin\phi$ from one sensor to the next. So one reading
-# of the array is a complex snapshot, with sensors in place of time. If the wave is scattered, and
-# arrives from a slightly different angle at each reading, $\omega$ fills a band. We take one such
-# path at a time; many paths at once would make the snapshots Gaussian, and suit the covariance.
+# line's perpendicular advances by the phase $\omega = \pi \sin\phi$ from one sensor to the next.
+# So one reading of the array is a complex snapshot, with sensors in place of time. If the wave is
+# scattered, and arrives from a slightly different angle at each reading, $\omega$ fills a band. We
+# take one such path at a time; many paths at once would be the Gaussian case above.
 
 # %%
 rng = np.random.default_rng(seed)

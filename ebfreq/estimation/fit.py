@@ -47,9 +47,11 @@ class Fit:
     Attributes
     ----------
     method : str
+        "marginal" or "subspace".
     fs : float or None
+        The sampling rate that was given.
     snapshot_length : int
-        N.
+        The number N of samples in a snapshot.
     snapshot_starts : (L,) array
         The first sample of each snapshot used; rows of 2-D data count as laid end to end.
     n_omitted : int

@@ -57,7 +57,8 @@ def _close_up(fit: Fit, band: int, ax: Axes, unit: str) -> None:
     near = np.abs(frequencies - fit.centers[band]) <= reach
     low, high = _decibels(fit, True)[1][near].min(), levels[near].max()
     room = 0.08 * (high - low) + 0.5
-    ax.set(xlim=frequencies[near][[0, -1]], ylim=(low - room, high + 2 * room))
+    view = frequencies[near][[0, -1]] + one_bin / 16 * np.array([-1, 1])
+    ax.set(xlim=view, ylim=(low - room, high + 2 * room))
     ruler = fit.centers[band] + one_bin * np.array([-0.5, 0.5])
     ax.plot(ruler, [high + room] * 2, "|-", color=COLORS["truth"], linewidth=1, label="one DFT bin")
     ax.set_title(f"Band {band + 1}: the spectrum near it")

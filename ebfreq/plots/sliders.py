@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from io import BytesIO
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 
@@ -29,9 +30,11 @@ def slider(draw: Callable[..., object], **choices: Sequence[float]) -> None:
     picture = ipywidgets.Image(format="png", layout={"max_width": "48em"})
 
     def redraw(_change: object = None) -> None:
-        figure, png = Figure(), BytesIO()
+        # Fixed margins take half the time of a computed layout, and keep the axes from jumping.
+        figure, png = Figure(layout="none"), BytesIO()
+        figure.subplots_adjust(left=0.12, right=0.97, bottom=0.16, top=0.9)
         draw(figure.subplots(), **{name: control.value for name, control in controls.items()})
-        figure.savefig(png, format="png")
+        FigureCanvasAgg(figure).print_png(png)
         picture.value = png.getvalue()
 
     redraw()
