@@ -154,7 +154,7 @@ def sum_of_squares(n_samples: int, intervals: ArrayLike) -> float:
 
 
 def transition_mass(n_samples: int, intervals: ArrayLike) -> float:
-    """Return the proof's ``J(N)``, the sum of ``lambda (1 - lambda)`` over R's eigenvalues."""
+    """Return the proof's ``D(N)``, the sum of ``lambda (1 - lambda)`` over R's eigenvalues."""
     squares = sum_of_squares(n_samples, intervals)
     return n_samples * occupied_fraction(intervals) - squares
 

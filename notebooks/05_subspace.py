@@ -221,8 +221,9 @@ plt.show()
 #
 # `fit_subspace` runs the same steps, faster. First, a symmetric Toeplitz matrix is unchanged when
 # time is reversed, so each eigenvector is even or odd about the middle sample. That splits the
-# eigenproblem into two of half the size, for about a quarter of the arithmetic. Eigenvectors have
-# arbitrary signs, so we compare the projectors $H H^\top$.
+# eigenproblem into two of half the size, for about a quarter of the arithmetic. The library then
+# computes only the eigenvectors that it keeps. They have arbitrary signs, so we compare the
+# projectors $H H^\top$.
 
 # %%
 split_values, split_vectors = covariance.toeplitz_eigenpairs(lags)
