@@ -84,6 +84,9 @@ def main():
     rows = panel(100, 100)
     small = partial(marginal, rows)
     compare("marginal, specparam", small, partial(welch_and_specparam, rows), 20)
+    faint = ebfreq.simulate([0.94, 1.59], 0.1, snr_db=0, rng=0).snapshots
+    compare("marginal at 0 dB", partial(marginal, faint), partial(welch_and_specparam, faint), 20)
+    compare("no options", partial(ebfreq.estimate, rows), partial(welch_and_specparam, rows), 20)
     compare("marginal, MUSIC", small, partial(music_on_each_row, rows), 2)
     for label, shape in ("rows", (1000, 100)), ("samples", (100, 1000)):
         large = partial(marginal, panel(*shape))

@@ -146,7 +146,8 @@ print(ebfreq.estimate(snapshots, n_bands))
 # - `MonteCarlo(n_trials).run(trial)` calls a function once for each seed, and stacks the values that
 #   it returns, by name. The parameters `n_jobs`, `scheduler` and `checkpoint_dir` only say where
 #   that happens, and `figure_dir` and `results_dir` where files go.
-# - Each method keeps one colour throughout, from `ROLES` and `COLORS`. The truth is black.
+# - `ROLES` and `COLORS` make the truth black, the subspace method blue, the marginal method green,
+#   and the paper as printed red-orange.
 # - Sliders need a running Jupyter. Each stands beside a figure that shows the same.
 #
 # ## A map of the rest

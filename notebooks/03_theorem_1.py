@@ -449,7 +449,7 @@ plt.show()
 #
 # Now for data. With $\nu$ bands of half-width $W$ there are $q = 2\nu$ intervals, and
 # $n = q W N / \pi$. So an estimate $r$ of the rank gives one of the half-width,
-# $\hat W = \pi r / (qN)$ (34).
+# $\hat W = \pi r / (qN)$. That is the paper's (34), divided by $\nu$.
 #
 # The paper's estimate of the rank is the subject of [notebook 04](04_covariance_and_rank.ipynb).
 # All that we need of it here is three steps:
@@ -462,8 +462,9 @@ plt.show()
 # 3. The **ratio rule** (52) cuts at the steepest step: $r$ is the $j \ge q$ with the largest
 #    $g_j / g_{j+1}$.
 #
-# We try it on our two bands, and draw what it sees beside the eigenvalues of the exact, noiseless
-# covariance.
+# In this notebook "the ratio rule" always includes the guard, which raises the floor that the rule
+# sees to about $2f$. We try it on our two bands, and draw what it sees beside the eigenvalues of
+# the exact, noiseless covariance.
 
 # %%
 settings = {"n_samples": n_samples, "n_snapshots": n_snapshots, "snr_db": snr_db}

@@ -122,8 +122,8 @@ plt.show()
 # \frac{a^2 + b^2}{2} \cos\omega\tau + \sigma_w^2\, \delta_{\tau, 0},
 # $$
 #
-# where $\delta_{\tau, 0}$ is 1 at lag 0 and 0 elsewhere. (Exercise 5 finds the one frequency at
-# which this fails.)
+# where $\delta_{\tau, 0}$ is 1 at lag 0 and 0 elsewhere. (This needs $0 < \omega < \pi$; exercise 5
+# shows why.)
 
 # %%
 heights = np.abs(long.amplitudes) ** 2 / 2  # each amplitude is stored as a - ib
@@ -304,7 +304,10 @@ print(f"Rule (52) on the exact matrix {ratio_rank(exact_values, guard=False)}, o
 #
 # **Departure from the paper.** The rule often works, but we have just shown that the eigenvalues of
 # $T$ must pass through zero. If one of them lands close to it, a ratio explodes, far down the floor
-# and for no reason to do with the signal. In this list the cliff is plainly after the second value:
+# and for no reason to do with the signal. In strong noise that is no accident: centring holds the
+# last eigenvalue near zero while the floor rises, so the last ratio wins.
+#
+# In this list the cliff is plainly after the second value:
 
 # %%
 toy = np.array([9.0, 8.0, 0.5, 0.3, 0.001, -0.4])
@@ -586,9 +589,10 @@ assert np.isclose(theta, arccos_center(lag_1, lag_0, half_width))
 # %% [markdown]
 # From data, the weak point is the power $\hat\sigma_x^2$. If it is too large by a small fraction
 # $\epsilon$, the cosine shrinks by as much, and the angle moves by $\epsilon \cot\theta$. That is
-# nothing at $\pi/2$, and grows without bound towards 0 and $\pi$. On average (32) *is* too large,
-# so we expect a pull towards $\pi/2$. We try it on single random bands, beside the same formula
-# with the noise taken from the median of the floor, and beside the subspace method.
+# nothing at $\pi/2$, and grows without bound towards 0 and $\pi$. One draw's amplitudes can make
+# (32) too small, but subtracting a negative $\lambda_N$ makes it too large on average, so we expect
+# a pull towards $\pi/2$. We try it on single random bands, beside the same formula with the noise
+# taken from the median of the floor, and beside the subspace method.
 
 # %%
 # Keys: the true center, and the signed errors as_printed, corrected and subspace.

@@ -131,7 +131,7 @@ lags = np.array([np.mean(centred[:, lag:] * centred[:, : N - lag]) for lag in ra
 
 # %% [markdown]
 # **Step 2. Estimate the rank** $n$ by rule (52), with the guard of notebook 04, and the half-width
-# by (34).
+# by (34), divided by $\nu$.
 #
 # **Step 3. Keep the leading $n$ eigenvectors** as $H$. White noise adds $\sigma_w^2$ to every
 # eigenvalue and moves no eigenvector, so we need not know its variance.
@@ -351,8 +351,9 @@ plt.show()
 
 # %% [markdown]
 # The axis is in cycles, as in the paper, and the mirror images are not drawn. Each band has become
-# a comb. A rank that is too large adds teeth at *both* edges of a band, which is why a poor
-# half-width can go with a good centre.
+# a comb. A whole extra group of eigenvectors from the cliff adds teeth at *both* edges of each
+# band, which is why a poor half-width can go with a good centre. Notebook 07 shows that other
+# excesses do harm.
 #
 # The paper's own draw gave rank 20 and centres $2\pi\,[0.1503, 0.2532]$, a centre error of 0.3%. We
 # cannot repeat that draw, but we can see whether it is typical of ours.
@@ -450,6 +451,9 @@ left.legend()
 plt.show()
 
 # %% [markdown]
+# With $L = N$ the centres improve steadily. The rank moves in steps of $2\nu$, so the half-width
+# can stay equally wrong over several sizes before it improves.
+#
 # Ten snapshots hold ten frequencies from each band. Longer snapshots measure those ten ever better,
 # but their mean still misses the centre by about $W / \sqrt{3L}$. And $\nu L$ sinusoids span only
 # $2\nu L$ dimensions, so the rank can never much exceed that. Even below that limit it lags ever
@@ -779,7 +783,7 @@ save_summary(results_dir, "05_subspace", summary)
 # - The weights (44) need mending before they can be read as powers. The centres do not use them.
 # - Consistency needs more snapshots as well as longer ones.
 # - Wide bands still work, but a weak band can fall below the rank rule's cut.
-# - ESPRIT fails with a long window, and is a fair rival with a short one.
+# - ESPRIT fails with a long window, and works with a short one, though less well than this method.
 # - The Gaussian likelihood (39) is a quasi-likelihood. It is flat away from the bands, so it can
 #   refine an estimate but needs one to start from.
 #

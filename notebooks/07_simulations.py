@@ -145,8 +145,9 @@ print(f"width bias          {bias:+6.1%}")
 # ## The half-width
 #
 # The half-width comes from counting. The signal's covariance has about $n = 2\nu W N/\pi$ large
-# eigenvalues, so an estimate $\hat n$ of that rank gives $\hat W = \pi \hat n / (2\nu N)$, by (34).
-# Rule (52) takes for $\hat n$ the place where one eigenvalue most exceeds the next, in ratio.
+# eigenvalues, so an estimate $\hat n$ of that rank gives $\hat W = \pi \hat n / (2\nu N)$: that is
+# (34), divided by $\nu$. Rule (52) takes for $\hat n$ the place where one eigenvalue most exceeds
+# the next, in ratio.
 #
 # As printed, it can cut where the eigenvalues of the estimate (28) cross zero, which the *guard* of
 # notebook 04 prevents. Figs. 4 to 6 draw the two rules side by side.
@@ -184,7 +185,7 @@ def width_figure(results, ticks, xlabel, title):
 # ### Against the noise level
 #
 # The paper reports that the rule tends to overestimate the rank, and that at low SNR it
-# underestimates it instead. As in its figure, the SNR *falls* to the right.
+# underestimates it instead. The SNR *falls* to the right, as its text says of its own figure.
 
 # %%
 by_snr = [trials(n_samples, n_snapshots, snr) for snr in snr_values]
@@ -314,9 +315,10 @@ print("has a stray angle  " + "".join(f"{x:8.1%}" for x in np.mean(overruled["st
 # **Departure from the paper.** The statement holds for the guarded rule's own overestimate, but not
 # for any error. It matters *where* the cut falls. The tail comes down in groups of four, one
 # eigenvalue for each band and mirror image (notebook 03), and the ratio rule tends to cut at the
-# step between two groups. A whole group widens both bands on both sides, and leaves their means
-# alone. Half a group cannot serve both bands, and its angle often strays. So two eigenvectors fewer
-# can be worse than four fewer.
+# step between two groups. A whole group that stands above the noise widens both bands on both
+# sides, and leaves their means alone. The next one, at +4, is often in the noise already. Half a
+# group cannot serve both bands, and its angle often strays. So two eigenvectors fewer can be worse
+# than four fewer.
 #
 # Further down, random parts of the bands are dropped. Further up, we take in noise, whose angles
 # stray anywhere in the spectrum and drag the means with them. So the best rank for the centres ends
@@ -456,8 +458,9 @@ for count, result, subspace in zip(snapshot_counts, means, by_count, strict=True
 #
 # <details><summary>Solution</summary>
 #
-# No: the median is 0.22% at the paper's SNR, and 0.23% with no noise. The $L$ frequencies and
-# amplitudes are themselves a random sample of the band, and that is what limits the estimate.
+# No: on 60 trials the median is 0.22% at the paper's SNR, and 0.23% with no noise. The $L$
+# frequencies and amplitudes are themselves a random sample of the band, and that is what limits the
+# estimate.
 #
 # ```python
 # for snr in (15, np.inf):

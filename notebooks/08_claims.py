@@ -23,6 +23,7 @@
 # | the guard | our lifting of the eigenvalues clear of zero, before rank rule (52) takes their ratios |
 # | own MAP, shared MAP | the most probable frequency of one snapshot, and one frequency fitted to all |
 # | held search, global search | the paper's iteration, with the amplitudes held; a search of the whole band |
+# | refitted search | the paper's iteration, with the amplitudes fitted again before each step |
 # | ± | a Monte Carlo standard error |
 
 # %%
@@ -47,10 +48,11 @@ results_dir = None
 # %% [markdown]
 # ## The tally
 #
-# The criteria are fixed in `ebfreq.claims`, beside the code that measures them. The main experiments
-# run `n_trials` trials of the paper's protocol: two bands, $N = L = 100$. Costlier ones run a fifth
-# as many, and the limits with 20,000 snapshots a twenty-fifth. So a figure here can differ from
-# its notebook's by its standard error. Rows on the MAP take their prior from the guarded rule.
+# The criteria are fixed in `ebfreq.claims`, beside the code that measures them. The main
+# experiments run `n_trials` trials of the paper's protocol: two bands, $N = L = 100$. Costlier ones
+# run a fifth as many, and the limits with 20,000 snapshots a twenty-fifth. A figure here can differ
+# from its notebook's by a few standard errors, and more where the row names other bands or another
+# measure. Rows on the MAP take their prior from the guarded rule.
 
 # %%
 monte_carlo = MonteCarlo(

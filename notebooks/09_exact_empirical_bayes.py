@@ -46,11 +46,12 @@ checkpoint_dir = None
 # law of variance $\sigma^2$. Then $y$ is Gaussian, with covariance
 # $C = \sigma^2 (c c^\top + s s^\top) + \sigma_w^2 I$.
 #
-# Away from $0$ and $\pi$, $c$ and $s$ are orthogonal with squared length $N/2$. So $C$ has the
-# eigenvalue $\sigma_w^2 (1 + \rho)$ along those two, and $\sigma_w^2$ elsewhere. Here
-# $\rho = N \sigma^2 / (2 \sigma_w^2)$ is the signal-to-noise ratio of the whole snapshot. The energy
-# of $y$ along the two is $2 P(\omega)$, where $P(\omega) = |\sum_t y(t) e^{-i \omega t}|^2 / N$ is the
-# periodogram. That gives both parts of the Gaussian density:
+# Away from $0$ and $\pi$, $c$ and $s$ are very nearly orthogonal, with squared length $N/2$. So $C$
+# has the eigenvalue $\sigma_w^2 (1 + \rho)$ along those two, and $\sigma_w^2$ elsewhere. Here
+# $\rho = N \sigma^2 / (2 \sigma_w^2)$ is the signal-to-noise ratio of the whole snapshot. The
+# energy of $y$ along the two is $2 P(\omega)$, where
+# $P(\omega) = |\sum_t y(t) e^{-i \omega t}|^2 / N$ is the periodogram. That gives both parts of the
+# Gaussian density:
 #
 # $$
 # \det C = \sigma_w^{2N} (1 + \rho)^2, \qquad
@@ -65,9 +66,10 @@ checkpoint_dir = None
 # \Lambda(\omega) = \frac{1}{1 + \rho} \exp\left( \frac{\rho}{1 + \rho} \frac{P(\omega)}{\sigma_w^2} \right).
 # $$
 #
-# This is exact for one band with Gaussian amplitudes. Our simulated amplitudes are uniform, as in the
-# paper, so every test below also tests that assumption. For the derivation we use the true
-# $\sigma^2 = 1$ and $\sigma_w^2$; the library estimates both.
+# With the true lengths of $c$ and $s$, which the library keeps, this is exact for one band with
+# Gaussian amplitudes. Our simulated amplitudes are uniform, as in the paper, so every test below
+# also tests that assumption. For the derivation we use the true $\sigma^2 = 1$ and $\sigma_w^2$;
+# the library estimates both.
 
 # %%
 sizes = {"n_samples": n_samples, "snr_db": snr_db}
@@ -115,7 +117,9 @@ plt.show()
 # searched. It lets a small share $\varepsilon = 0.002$ of the snapshots be *strays* from anywhere.
 # Without it, one stray needle would set an edge.
 #
-# A running sum of each curve gives its integral between any two frequencies, as a difference.
+# Scaling a $\Lambda_k$ leaves the posterior as it is, so we gave each an area of 1. Then
+# $\bar\Lambda_k$ is 1 over the length of the range. A running sum of each curve gives its integral
+# as a difference, between the `edges` $\theta \mp W$ of each candidate band on a grid.
 
 # %%
 areas = np.cumsum(curves, axis=1) - curves / 2  # up to the middle of each cell
@@ -276,9 +280,10 @@ print(f"the prior is worth {threshold['no prior'] - threshold['learned prior']:.
 #
 # The $1/L$ rate comes from sharp edges, and real spreads seldom have them. On a skewed spread the
 # uniform prior is pulled towards the long tail. So `prior="auto"` also fits a normal prior, which
-# follows the mean and standard deviation of any shape. It has no edges; we report $\sqrt 3$ standard
-# deviations as its half-width, that of a uniform band with the same spread. The uniform prior is kept
-# only if it explains the data better, and Neyman's smooth test finds the frequencies flat.
+# follows the mean and standard deviation of any shape. It has no edges; we report $\sqrt 3$
+# standard deviations as its half-width, that of a uniform band with the same spread. The uniform
+# prior is kept only if it explains the data better, and a test for a slope or a bulge in the
+# frequencies' histogram (Neyman's smooth test) finds none.
 
 # %%
 skewed = 1 + 0.03 * np.random.default_rng(seed).exponential(size=(n_snapshots, 1))

@@ -83,7 +83,7 @@ print("Best lengths:", ", ".join(f"{name} {length}" for name, (_, length) in tun
 # ## On the paper's protocol
 #
 # One trial draws the bands and the snapshots once, and hands them to every method. Each gets a
-# centre error and a half-width error.
+# centre error and a half-width error, here without its sign: $|\hat W - W| / W$.
 
 
 # %%
@@ -130,7 +130,9 @@ ranking(medians(trial, snr_db=snr_db))
 
 # %% [markdown]
 # Measuring each snapshot is not enough by itself: MUSIC does, and then takes a median, which is a
-# poor way to find the middle of a flat band. The marginal method and the oracle use the edges.
+# poor way to find the middle of a flat band. The marginal method and the oracle use the edges. This
+# oracle is no bound on the half-width: it averages the two bands' ranges, though the larger says
+# more.
 #
 # ## Against noise, snapshots and width
 #

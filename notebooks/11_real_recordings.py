@@ -75,7 +75,9 @@ fit = analyse(counts, "cycles/year", years[0], snapshot_length=sunspot_years, **
 
 # %% [markdown]
 # The peak on the left is far wider than the shaded band. That is the blur of a short snapshot, one
-# DFT bin or so, and not wander. The wander is the scatter of the dots in the middle.
+# DFT bin or so, and not wander. The orange curve is what remains once each snapshot's fitted
+# sinusoid is subtracted. The wander is the scatter of the dots in the middle, whose histogram is on
+# the right.
 #
 # We can check without any model, by counting years from one minimum to another. Three cycles last
 # about as long as a snapshot of 33 years.
@@ -127,8 +129,9 @@ print(f"the centre's interval, {low:.3f} to {high:.3f}, holds one cycle a year: 
 
 # %% [markdown]
 # The dots scatter here too, but noise can explain that much. A method that took their standard
-# deviation for the spread would invent a wander. This one allows for each dot's own error, and gives
-# a width that it cannot tell from zero as an upper bound.
+# deviation for the spread would invent a wander. This one allows for each dot's own error, and
+# gives a width that it cannot tell from zero as an upper bound. That bound, dashed, is the result;
+# the shading is only the middle of the posterior.
 #
 # ## An electrocardiogram: the mains behind the heart
 #
@@ -158,6 +161,9 @@ print(f"fitted:       centre {fit.centers[0]:.4f} Hz, spread {fit.spreads[0]:.4f
 print("the hum wanders by under 0.01 Hz:", fit.spreads[0] < 0.01)
 
 # %% [markdown]
+# Each phase difference spans two windows, and so smooths over twenty seconds. The check confirms
+# the size of the spread, not its digits.
+#
 # The mains drifts over minutes, so neighbouring snapshots are alike. The intervals assume that they
 # are independent, and are somewhat too narrow. `estimate` warns when the drift is plain.
 #

@@ -92,9 +92,9 @@ for index in range(fit.centers.size):
 # ## The paper's method beside ours
 #
 # The subspace method is the paper's, and the marginal method is ours. The subspace method cannot
-# see a half-width under about half a DFT bin. It overstates a band that the snapshots fill, and
-# understates one that they only dot. It is slow on long snapshots, so for those each band is refitted
-# within its own surroundings.
+# see a half-width under about half a DFT bin. It usually overstates a larger one, but understates
+# it if the snapshots' frequencies leave gaps in the band. It is slow on long snapshots, so for
+# those each band is refitted within its own surroundings.
 
 # %%
 other = {"marginal": "subspace", "subspace": "marginal"}[method]

@@ -204,7 +204,7 @@ def exact_subspace() -> Iterator[Claim]:
         "Proposition 1",
         "05",
         "For large N, n states represent the signal.",
-        "no power lies outside them at N = 1000; corrected: under 2%, and less than at N = 100",
+        "no share of the trace lies outside them at N = 1000; corrected: under 2%, and less than at N = 100",
         f"{lost[0]:.1%} outside at N = 100, {lost[1]:.1%} at 1000",
         judge(lost[1] < 1e-6, lost[1] < min(0.02, lost[0])),
     )

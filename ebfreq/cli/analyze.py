@@ -79,7 +79,11 @@ def run(options: argparse.Namespace) -> int:
     long = data.ndim == 1 and data.shape[0] > _LONG
     with (
         tqdm(
-            total=data.shape[0], unit_scale=True, leave=False, disable=None if long else True
+            total=data.shape[0],
+            unit="sample",
+            unit_scale=True,
+            leave=False,
+            disable=None if long else True,
         ) as bar,
         warnings.catch_warnings(action="ignore", category=FitWarning),
     ):

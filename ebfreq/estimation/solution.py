@@ -107,12 +107,7 @@ def misfits(tracks: Tracks) -> list[tuple[int, str]]:
         memory = neighbour_correlation(tracks.sinusoids.frequencies[:, band])
         if memory > max(0.5, 4 / np.sqrt(len(tracks.residual))):
             factor = min(np.sqrt((1 + memory) / (1 - memory)), np.sqrt(len(tracks.residual)))
-            doubts.append(
-                (
-                    band,
-                    f"drifts slowly, so its intervals should be about {factor:.0f} times as wide",
-                )
-            )
+            doubts.append((band, DRIFT.format(factor)))
     return doubts
 
 
@@ -122,6 +117,7 @@ def neighbour_correlation(values: np.ndarray) -> float:
     return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1))
 
 
+DRIFT = "drifts slowly, so its intervals should be {:.0f} or more times as wide"
 UNSUPPORTED = "is not supported by the data, and may be noise; ask for fewer bands"
 MERGED = (
     "often holds two sinusoids at once, so bands may have merged; "

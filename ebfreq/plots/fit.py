@@ -40,7 +40,7 @@ def plot_band(fit: Fit, band: int, *, unit: str | None = None, start: float = 0.
     _through_time(fit, band, axes[1], unit, start)
     axes[2].sharey(axes[1])
     _under_prior(fit, band, axes[2])
-    figure.legend(loc="outside lower center", ncols=5)
+    figure.legend(loc="outside lower center", ncols=6)
     return figure
 
 
@@ -71,6 +71,11 @@ def _through_time(fit: Fit, band: int, ax: Axes, unit: str, start: float) -> Non
     size = 7 if times.size < 30 else 4
     ax.plot(times, fit.frequencies[:, band], ".", color=COLORS[fit.method], markersize=size)
     shade_bands(fit.centers[band], fit.half_widths[band], ax=ax, role=fit.method, horizontal=True)
+    if not fit.resolved[band]:
+        bound = fit.confidence_interval().half_widths[band, 1]
+        for side, label in (-1, "upper bound"), (1, None):
+            edge = fit.centers[band] + side * bound
+            ax.axhline(edge, color=COLORS[fit.method], linestyle="--", linewidth=1, label=label)
     time_unit = {"Hz": "s", "rad/sample": "samples"}.get(unit, f"{unit.removeprefix('cycles/')}s")
     ax.set(title="Each snapshot's frequency", xlabel=f"time ({time_unit})")
     ax.set_ylabel(f"frequency ({unit})")

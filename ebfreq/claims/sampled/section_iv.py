@@ -70,7 +70,8 @@ def covariance_claims(monte_carlo: MonteCarlo, snr_db: float) -> Iterator[Claim]
         "(29)",
         "04",
         "With endless snapshots (27) tends to the covariance.",
-        "within 5% of the variance at N = 10, L = 20,000; corrected: to that of centred snapshots",
+        "every entry within 5% of the variance, for one band at 0.5 with N = 10, L = 20,000; "
+        "corrected: to that of centred snapshots",
         both(median(limit["centred"]), median(limit["projected"])),
         judge(typical["centred"] < 0.05, typical["projected"] < 0.05),
     )
@@ -79,15 +80,15 @@ def covariance_claims(monte_carlo: MonteCarlo, snr_db: float) -> Iterator[Claim]
         "(27), (28)",
         "04",
         "The two estimates agree once snapshots are many.",
-        "within 5% of the variance at N = 10, L = 20,000; the gap shrinks as N grows",
-        median(limit["toeplitz"]),
+        "every entry within 5% of the variance, for one band at 0.5 with N = 10, L = 20,000",
+        median(limit["toeplitz"]) + "; the notebook shows the gap shrink as N grows",
         judge(typical["toeplitz"] < 0.05),
     )
     yield Claim(
         "noise-limit",
         "(30) to (32)",
         "04",
-        "The smallest eigenvalue tends to the noise variance.",
+        "The smallest eigenvalue of (27) tends to the noise variance.",
         "their ratio within 10% of 1 at N = 10, L = 20,000; corrected: means not subtracted",
         both(f"{abs(typical['smallest']):.2f}", median(limit["raw_smallest"], ".3f")),
         judge(abs(typical["smallest"] - 1) < 0.1, abs(typical["raw_smallest"] - 1) < 0.1),
@@ -97,7 +98,7 @@ def covariance_claims(monte_carlo: MonteCarlo, snr_db: float) -> Iterator[Claim]
         "noise-in-practice",
         "(30), VIII",
         "04",
-        "The smallest eigenvalue can serve as the noise variance at N = L = 100.",
+        "The smallest eigenvalue of (28) can serve as the noise variance at N = L = 100.",
         "positive in most draws of Fig. 7's example",
         mean(example["smallest"] > 0),
         judge(np.mean(example["smallest"] > 0) > 0.5),
@@ -136,6 +137,6 @@ def covariance_claims(monte_carlo: MonteCarlo, snr_db: float) -> Iterator[Claim]
         "05",
         "The Gaussian density is the snapshots' likelihood.",
         "one bin's energy has a mean square of twice its squared mean, as if Gaussian, within 10%",
-        mean(moments, ".2f"),
+        mean(moments, ".2f") + " times",
         judge(abs(moments.mean() - 2) < 0.2),
     )

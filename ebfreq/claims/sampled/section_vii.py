@@ -62,7 +62,7 @@ def map_claims(monte_carlo: MonteCarlo, snr_db: float) -> Iterator[Claim]:
         "VII",
         "06",
         "A local search from the centre is enough.",
-        "finds the frequency in 90% of snapshots at W = 3 bins, as in VIII; "
+        "the refitted search finds the frequency in 90% of snapshots at W = 3 bins, as in VIII; "
         "corrected: only in a narrow band, W = 0.3 bin",
         f"at 3 bins {mean(found[0])}; at 0.3 bin {mean(found[1])}",
         judge(found[0].mean() >= 0.9, found[1].mean() >= 0.9),

@@ -86,8 +86,8 @@ def simulation_claims(monte_carlo: MonteCarlo, snr_db: float) -> Iterator[Claim]
         "map-under-6",
         "Fig. 8",
         "07",
-        "The shared MAP's error from the true centres is under 6%.",
-        "in 75% of trials, by the paper's held search with steps that accumulate",
+        "The paper's search ends within 6% of the true centres.",
+        "in 75% of trials, with the amplitudes held and the steps accumulating",
         f"held search, which barely moves, {mean(errors < 0.06)}; "
         f"global search {mean(full['map_global'] < 0.06)}",
         judge(np.mean(errors < 0.06) >= 0.75),
