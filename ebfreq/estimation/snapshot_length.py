@@ -12,6 +12,7 @@ from ebfreq.lines.fourier import bin_width, detrend
 
 _SHORTEST = 16
 _EXAMINED = 2**21
+_CLEAR = 8  # a line's height over the noise in one snapshot
 
 
 def choose_length(recording: Any, band: tuple[float, float] | None, longest: int) -> int:
@@ -19,6 +20,7 @@ def choose_length(recording: Any, band: tuple[float, float] | None, longest: int
 
     It starts from 32 cycles or twice the square root of the record, whichever is longer, leaving 16
     snapshots if it can. It halves that while the line wanders within a snapshot, down to 8 cycles.
+    A faint line, or one with a steady neighbour, gets longer snapshots.
     """
     total = recording.shape[0]
     if total < 4 * _SHORTEST:
@@ -28,12 +30,14 @@ def choose_length(recording: Any, band: tuple[float, float] | None, longest: int
     line, examined = None, most
     # A line that wanders far is a plateau at fine resolution, and a peak only at a coarser one.
     while line is None and examined >= min(most, 8 * _SHORTEST):
-        line, examined = _main_line(_excerpts(recording, examined), band), examined // 4
+        rows, examined = _excerpts(recording, examined), examined // 4
+        line = _main_line(rows, band)
     if line is None:
         return _between_gaps(recording, length)
     needed = 16 * np.pi / abs(line) if recording.dtype.kind != "c" else _SHORTEST
     if band is not None:
         needed = max(needed, 8 * np.pi / (band[1] - band[0]))
+    needed = max(needed, min(_length_to_stand_out(rows, line), total // 8))
     least = int(np.clip(needed, _SHORTEST, most))
     length = max(least, min(length, max(4 * least, 2 * isqrt(total))))
     length = _between_gaps(recording, length)
@@ -98,6 +102,29 @@ def _main_line(rows: np.ndarray, band: tuple[float, float] | None) -> float | No
     if band is not None:
         clear &= (omega >= band[0]) & (omega <= band[1])
     return float(omega[np.argmax(power * clear)]) if clear.any() else None
+
+
+def _length_to_stand_out(rows: np.ndarray, line: float) -> float:
+    """Return the length that sets a steady `line` clear of the noise and of its neighbours.
+
+    Without this, two steady lines that beat would pass for one that wanders. It is 0 unless three
+    sharp peaks or fewer hold nearly all of the power nearby.
+    """
+    omega, power = _spectra(rows, 1)
+    distances = np.abs(omega - line)
+    near = distances < max(0.1 * abs(line), 32 * bin_width(rows))
+    distances, least, power = distances[near], power.min(axis=0)[near], power.mean(axis=0)[near]
+    noise = float(np.median(power)) + 1e-300
+    left = np.where(power > (3 + 8 / np.sqrt(len(rows))) * noise, power, 0)
+    total, top = left.sum(), power[distances.argmin()]
+    length = _CLEAR * rows.shape[1] * noise / top
+    for _ in range(3):
+        peak = int(left.argmax())
+        steady = least[peak] > 0.2 * left[peak]
+        if steady and left[peak] > 0.02 * top and distances[peak] > 5 * bin_width(rows):
+            length = max(length, 8 * np.pi / distances[peak])
+        left[max(peak - 2, 0) : peak + 3] = 0
+    return float(length) if left.sum() < 0.05 * total else 0.0
 
 
 def _line_power(rows: np.ndarray, line: float) -> tuple[float, float]:

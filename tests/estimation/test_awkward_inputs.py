@@ -159,6 +159,13 @@ def test_a_tone_that_roams_far_is_one_band_that_drifts():
     assert fit.spreads == pytest.approx([omega.std()], rel=0.2)
 
 
+@pytest.mark.parametrize(("hertz", "size"), [([50, 51], 1), ([37], 0.06)], ids=["beating", "faint"])
+def test_steady_lines_get_snapshots_long_enough(hertz, size):
+    tones = size * np.sin(2 * np.pi * np.outer(np.arange(60_000) / 1000, hertz)).sum(axis=1)
+    fit = ebfreq.estimate(tones + np.random.default_rng(0).standard_normal(tones.size), fs=1000)
+    assert fit.centers == pytest.approx(hertz, abs=0.05)
+
+
 def test_snapshots_are_chosen_to_fit_between_gaps():
     record = np.cos(0.1 * np.arange(4000)) + np.random.default_rng(0).normal(0, 0.3, 4000)
     record[::450] = np.nan
