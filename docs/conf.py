@@ -19,3 +19,4 @@ html_title = "ebfreq"
 html_theme_options = {"use_download_button": False, "navbar_persistent": []}
 html_static_path = ["book.css"]
 html_css_files = ["book.css"]
+html_show_search_summary = False  # summaries need a server, and the book opens from disk

@@ -55,7 +55,7 @@ class Solution(ABC):
         ]
         levels = np.sum(totals, axis=0) / (len(rows) * np.mean(taper**2))
         # Detrending empties the first bin of a real panel.
-        kept = np.iscomplexobj(rows) | (grid.omega >= bin_width(rows))
+        kept = np.iscomplexobj(rows) | (grid.omega >= min(bin_width(rows), grid.omega[-1]))
         return grid.omega[kept], levels[kept]
 
     @cached_property

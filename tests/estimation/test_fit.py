@@ -61,6 +61,13 @@ def test_a_zoomed_band_keeps_its_units(center):
     assert fit.noise_variance == pytest.approx(1, rel=0.15)
 
 
+@pytest.mark.filterwarnings("ignore::ebfreq.FitWarning")
+def test_a_range_under_one_bin_still_has_a_spectrum():
+    rows = simulate(0.2, 0.01, n_samples=16, rng=0).snapshots
+    frequencies, levels = estimate(rows, 1, band=(0.05, 0.3)).spectrum()
+    assert frequencies.size and (levels > 0).all()
+
+
 def test_import_is_light():
     code = "import sys, ebfreq; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
