@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from io import BytesIO
 
+from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -31,7 +32,8 @@ def slider(draw: Callable[..., object], **choices: Sequence[float]) -> None:
 
     def redraw(_change: object = None) -> None:
         # Fixed margins take half the time of a computed layout, and keep the axes from jumping.
-        figure, png = Figure(layout="none"), BytesIO()
+        with rc_context({"figure.constrained_layout.use": False}):
+            figure, png = Figure(), BytesIO()
         figure.subplots_adjust(left=0.12, right=0.97, bottom=0.16, top=0.9)
         draw(figure.subplots(), **{name: control.value for name, control in controls.items()})
         FigureCanvasAgg(figure).print_png(png)
