@@ -158,6 +158,8 @@ for column, (parameter, values) in enumerate(sweeps.items()):
     axes[1, column].set(xlabel=labels[column], xscale="log" if column else "linear")
     axes[1, column].set_xticks(values, map(str, values))
     axes[1, column].set_xticks([], minor=True)
+for ax, title in zip(axes[0], ("Less noise", "More snapshots", "Wider bands"), strict=True):
+    ax.set_title(f"{title}, to the right")
 axes[0, 0].set_ylabel("median centre error (%)")
 axes[1, 0].set_ylabel("median half-width error (%)")
 fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside right center")
@@ -184,7 +186,8 @@ for parameter, value in [(name, value) for name in sweeps for value in sweeps[na
     print(f"{parameter:>11} {value:<5}  centre: {centres:<36} half-width: {widths}")
 
 # %% [markdown]
-# So far the marginal method has played at home. Two other kinds of data follow.
+# "None" means that no peer beat it there. But so far the marginal method has played at home.
+# Two other kinds of data follow.
 #
 # ### When the band is not flat
 #
@@ -255,8 +258,8 @@ for method in "subspace", "marginal":
 #
 # ## What we learned
 #
-# - **Use the marginal method** when each snapshot holds one sinusoid a band. Its lead is greatest on
-#   sharp edges and on narrow bands, and it alone gives intervals without resampling.
+# - **Use the marginal method** when each snapshot holds one sinusoid a band. Its lead is greatest when
+#   edges are sharp and snapshots many, and it alone gives intervals without resampling.
 # - **Use the likelihood (39)** when a snapshot holds many frequencies of a band at once, or only a
 #   covariance is at hand.
 # - **Use the subspace method** for quick centres: see the [timings](../docs/speed.md).

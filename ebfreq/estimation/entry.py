@@ -1,4 +1,4 @@
-"""`estimate`: checks the request, runs a method, and words what it found."""
+"""`estimate`: checks the request, and runs a method on it."""
 
 import warnings
 from functools import partial
@@ -9,6 +9,7 @@ import numpy as np
 from ebfreq._checks import finite_number, finite_vector, one_of, whole_number
 from ebfreq.estimation.by_marginal import solve_marginal
 from ebfreq.estimation.by_subspace import solve_directly, solve_with_cores
+from ebfreq.estimation.doubts import doubts_as_sentences
 from ebfreq.estimation.fit import Fit, FitWarning
 from ebfreq.estimation.preparation import gather, prepare, whiten
 from ebfreq.estimation.snapshot_length import choose_length
@@ -115,7 +116,7 @@ def estimate(
         )
     if n_omitted:
         notes.append(f"{n_omitted} snapshot(s) with gaps were left out.")
-    doubts = _doubts(solution, fs)
+    doubts = doubts_as_sentences(solution, fs)
     for doubt in doubts:
         warnings.warn(doubt, FitWarning, stacklevel=2)
     starts = snapshots.starts[rows]
@@ -179,29 +180,3 @@ def _check_length(length: int, factor: int, n_bands: int, real: bool, method: st
             f"the subspace method's limit is {MAX_SAMPLES} samples a snapshot, got {length}; "
             "use shorter snapshots, a narrow band or the marginal method"
         )
-
-
-def _doubts(solution: Solution, fs: float | None) -> tuple[str, ...]:
-    """Return the solution's doubts as sentences that name their bands."""
-    doubts = list(solution.doubts)
-    lows, highs = solution.centers - solution.half_widths, solution.centers + solution.half_widths
-    for band in (lows[1:] < highs[:-1]).nonzero()[0]:
-        doubts.append((int(band), "overlaps the next one, so the two may merge"))
-    unresolved = (~solution.resolved).nonzero()[0]
-    if unresolved.size == 1:
-        doubts.append((int(unresolved[0]), "has an unresolved width: only an upper bound is known"))
-    if not doubts and not unresolved.size:
-        return ()
-    centers = solution.measured_centers * (1.0 if fs is None else fs / (2 * np.pi))
-    numbers, unit = np.argsort(np.argsort(centers)) + 1, " rad/sample" * (fs is None)
-    sentences = [
-        f"band {numbers[band]}, at {float(f'{centers[band]:.4g}'):.12g}{unit}, {text}."
-        for band, text in sorted(doubts, key=lambda doubt: numbers[doubt[0]])
-    ]
-    if unresolved.size > 1:
-        *others, last = sorted(numbers[unresolved])
-        sentences.append(
-            f"bands {', '.join(map(str, others))} and {last} each have an unresolved width: "
-            "only an upper bound is known."
-        )
-    return tuple(sentences)

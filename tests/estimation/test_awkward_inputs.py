@@ -184,6 +184,11 @@ def test_degenerate_panels_give_results(estimate):
         assert np.isfinite(fit.frequencies).all()
 
 
+def test_unresolved_widths_share_one_warning(estimate):
+    fit = estimate(Y[:1], 2)
+    assert [w[:13] for w in fit.warnings if "unresolved" in w] == ["bands 1 and 2"]
+
+
 def test_a_line_gets_an_upper_bound(estimate):
     with pytest.warns(FitWarning, match="upper bound"):
         fit = estimate(simulate(1.0, 0.0, rng=0).snapshots, 1)
