@@ -11,21 +11,14 @@ import numpy as np
 from calibration import SEED, draw_sizes
 from scipy.signal import lfilter
 
-from ebfreq._estimator.lines.likelihood_ratio import ToneOrNoise
 from ebfreq._estimator.marginal import curves, learning, melody
 from ebfreq.experiments.monte_carlo import MonteCarlo
 from ebfreq.experiments.peers import quiet_estimate
 from ebfreq.model import synthesize
 
-FULL_NOISE_FIT = ToneOrNoise.noise
 SLOW_PATHS = {
     "a bound on the normal prior": (learning, "_normal_ceiling", lambda *_: np.inf),
     "a first look for partials": (melody, "_could_be_partials", lambda *_: True),
-    "a bound on the noise model": (
-        ToneOrNoise,
-        "noise",
-        lambda test, enough=None, *finest, **named: FULL_NOISE_FIT(test, np.inf, *finest, **named),
-    ),
     "no table for a strong snapshot": (curves, "_ALONE", np.inf),
 }
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ebfreq._estimator.band import bands_of
 from ebfreq._estimator.diagnostics import NO_PARTIALS
 from ebfreq._estimator.findings import Findings, View
@@ -27,7 +29,7 @@ def fit_snapshots(request: Request, length: int | None) -> Findings:
     snapshots, zoom = cut(request, length)
     # Partials lie outside the band, so they are sought in the snapshots as measured.
     seen = survey(request, snapshots, Zoom() if request.partials > 1 else zoom)
-    solution = _as_sources(request, seen) if _has_partials(request, seen) else None
+    solution = _as_sources(request, seen) if request.partials > 1 and request.n_bands != 0 else None
     if solution is None:
         if request.partials > 1 and (zoom.shift or zoom.factor > 1):
             seen = survey(request, snapshots, zoom)
@@ -37,10 +39,10 @@ def fit_snapshots(request: Request, length: int | None) -> Findings:
     return _findings(request, seen, solution)
 
 
-def fit_fundamentals(request: Request, length: int) -> Findings | None:
+def fit_fundamentals(request: Request, length: int, known: np.ndarray | None) -> Findings | None:
     """Fit sources with partials to snapshots of this `length`; return None if there are none."""
     seen = survey(request, cut(request, length)[0], Zoom())
-    solution = _as_sources(request, seen)
+    solution = _as_sources(request, seen, known)
     return _findings(request, seen, solution) if solution else None
 
 
@@ -58,18 +60,10 @@ def _findings(request: Request, seen: Survey, solution: Solution) -> Findings:
     )
 
 
-def _has_partials(request: Request, seen: Survey) -> bool:
-    """Return whether partials were asked for, or else sweep over each other's ranges."""
-    if not request.open_to_melody or seen.preparation.zoom.factor > 1:
-        return request.partials > 1 and request.n_bands != 0
-    partials = find_partials(seen.panel, request.limits)
-    return partials is not None and partials.overlap()
-
-
-def _as_sources(request: Request, seen: Survey) -> Solution | None:
+def _as_sources(request: Request, seen: Survey, known: np.ndarray | None = None) -> Solution | None:
     """Find and learn fundamentals with their partials."""
-    most = request.partials if request.partials > 1 else None
-    sources = find_sources(seen.panel, request.limits, request.n_bands, most)
+    most = request.partials if request.partials > 1 else MOST_PARTIALS
+    sources = find_sources(seen.panel, request.limits, request.n_bands, most, known)
     if sources is None:
         return None
     preparation = replace(seen.preparation, limits=(0.0, sources.top))
@@ -80,9 +74,7 @@ def _as_bands(request: Request, seen: Survey) -> Solution:
     """Find and learn bands of one sinusoid each, or of noise."""
     preparation, panel, n_bands = seen.preparation, seen.panel, request.n_bands
     if request.method == "gaussian":
-        return solve_gaussian(
-            preparation, panel, n_bands, request.prior, request.equal_widths, request.rough_bands
-        )
+        return solve_gaussian(preparation, panel, n_bands, request.prior, request.equal_widths)
     as_in_the_paper = request.method == "subspace" and request.limits is None
     if as_in_the_paper and n_bands and (direct := solve_directly(preparation, panel, n_bands)):
         return direct
@@ -92,6 +84,11 @@ def _as_bands(request: Request, seen: Survey) -> Solution:
     candidates = find_bands(peaks, preparation.limits, n_bands, gain)
     if n_bands is None and len(candidates):
         candidates = detected_bands(panel, peaks, candidates, preparation.limits, gain)
+    if request.open_to_melody and preparation.zoom.factor == 1:
+        partials = find_partials(seen.panel, request.limits, None, candidates)
+        better = partials and partials.beat(candidates)
+        if pooled := better and _as_sources(request, seen, partials.fundamentals):
+            return pooled
     if not len(candidates):
         return NoBands.of(preparation, panel, peaks)
     if request.method == "subspace":

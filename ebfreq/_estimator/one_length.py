@@ -6,13 +6,11 @@ import numpy as np
 
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_snapshots
-from ebfreq._estimator.panel.preparation import MAX_HELD
-from ebfreq._estimator.recording.finding import SHORTEST, Finder
-from ebfreq._estimator.recording.signal import ShortGapsBridged, Signal
-from ebfreq._estimator.report.relations import outside_bands
+from ebfreq._estimator.recording.signal import ShortGapsBridged
 from ebfreq._estimator.request import Request
 from ebfreq._support.checks import whole_number
 
+SHORTEST = 64  # samples; a shorter recording is one snapshot
 _USUAL_SNAPSHOTS = 12  # where no tone asks for a length; noise cannot be smeared by a long one
 # The longest snapshot that is chosen unasked; a narrow band, which decimates it, allows a longer one.
 _LONGEST = {"marginal": 2**16, "gaussian": 2**16, "subspace": 2**9}
@@ -39,13 +37,4 @@ def fit_at_length(request: Request, length: int) -> Findings:
     rows = measured[: count * length].reshape(count, length)
     missing = 1 - measured.mean() if rows.all(axis=1).sum() * length < rows.sum() / 2 else 0.0
     samples = ShortGapsBridged(request.samples, length // 2) if missing else request.samples
-    found = replace(fit_snapshots(replace(request, samples=samples), length), missing_share=missing)
-
-    # The whole recording shows broad peaks better than its snapshots do.
-    peaks = request.rough_bands
-    if peaks is None and request.n_bands is None and SHORTEST <= samples.shape[0] <= MAX_HELD:
-        finder = Finder(Signal(request.samples, request.omit_gaps), request.limits)
-        peaks = finder.peaks(finder.sources)
-    if peaks is None:
-        return found
-    return replace(found, broad_peaks=outside_bands(peaks, found.overview, request.n_bands is None))
+    return replace(fit_snapshots(replace(request, samples=samples), length), missing_share=missing)

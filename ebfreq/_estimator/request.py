@@ -26,10 +26,7 @@ _UNEVEN_INDEX = Diagnostic(
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The samples and the options. `limits` is the band in radians; `partials` the most to seek.
-
-    `rough_bands` are the peaks of a whole recording, if they have been found; see `Finder.peaks`.
-    """
+    """The samples and the options. `limits` is the band in radians; `partials` the most to seek."""
 
     samples: Any
     fs: float | None
@@ -45,7 +42,6 @@ class Request:
     drift: bool | str
     partials: int
     open_to_melody: bool
-    rough_bands: np.ndarray | None = None
 
     @property
     def real(self) -> bool:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+MAX_HELD = 2**21  # samples that are held at once; the rest is read block by block
+
 
 def spread_rows(n_rows: int, most: int) -> np.ndarray:
     """Return ascending row numbers: all of them, or one at random from each of `most` equal runs.

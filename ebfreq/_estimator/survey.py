@@ -7,7 +7,6 @@ import numpy as np
 
 from ebfreq._estimator.methods.by_marginal import Learning
 from ebfreq._estimator.panel.preparation import (
-    MAX_HELD,
     Preparation,
     gather,
     prepare,
@@ -16,6 +15,7 @@ from ebfreq._estimator.panel.preparation import (
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.zoom import Zoom
 from ebfreq._estimator.request import Request
+from ebfreq._estimator.sampling import MAX_HELD
 
 
 @dataclass(frozen=True, eq=False)

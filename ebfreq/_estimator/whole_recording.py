@@ -6,22 +6,23 @@ import numpy as np
 
 from ebfreq._estimator import diagnostics
 from ebfreq._estimator.band import Band
+from ebfreq._estimator.finding.sources import Source
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.by_marginal import Learning, solve_isolated
 from ebfreq._estimator.methods.solution import KnownBands
-from ebfreq._estimator.one_length import fit_at_length, usual_length
-from ebfreq._estimator.panel.preparation import MAX_HELD, Preparation, prepare
+from ebfreq._estimator.one_length import SHORTEST, fit_at_length, usual_length
+from ebfreq._estimator.panel.preparation import Preparation, prepare
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.zoom import Zoom, zoom_for
 from ebfreq._estimator.recording.baseband import Baseband, isolate
 from ebfreq._estimator.recording.envelope import is_tone
-from ebfreq._estimator.recording.finding import SHORTEST, Finder, Source
+from ebfreq._estimator.recording.finding import RecordingFinder
 from ebfreq._estimator.recording.following import best_length
 from ebfreq._estimator.recording.signal import Signal
-from ebfreq._estimator.report.relations import FAR_BELOW, PICTURED
+from ebfreq._estimator.report.relations import FAR_BELOW, PICTURED, WIDEST
 from ebfreq._estimator.request import Request
-from ebfreq._estimator.sampling import some_rows
+from ebfreq._estimator.sampling import MAX_HELD, some_rows
 from ebfreq._estimator.with_partials import fit_with_partials
 
 _BINS_APART = 4  # at which a tapered periodogram shows two lines clearly
@@ -33,12 +34,10 @@ def fit_recording(request: Request) -> Findings:
     """Find a recording's sources, and fit each tone among them on snapshots of its own."""
     if request.samples.shape[0] < SHORTEST:
         return fit_at_length(request, request.samples.shape[0])
-    signal = Signal(request.samples, request.omit_gaps)
-    finder = Finder(signal, request.limits)
     if request.method == "gaussian":
-        starting = replace(request, rough_bands=finder.peaks(finder.sources))
-        return fit_at_length(starting, usual_length(request))
-
+        return fit_at_length(request, usual_length(request))
+    signal = Signal(request.samples, request.omit_gaps)
+    finder = RecordingFinder(signal, request.limits)
     found = isolate(finder)
     tones = [each for each in found if is_tone(*each.narrowed())]
     if pooled := fit_with_partials(request, signal, found, tones):
@@ -59,7 +58,8 @@ def fit_recording(request: Request) -> Findings:
     if found and found[0] in bands and any(_is_multiple(found[0].source, each) for each in rest):
         bands[found[0]].solution.doubts.append((0, diagnostics.OVERTONE))
     ascending = sorted(bands.values(), key=lambda band: band.center)
-    return _side_by_side(request, signal, ascending, finder.peaks(rest))
+    peaks = finder.peaks(rest) * [1, 1, 1, signal.scale**2]
+    return _side_by_side(request, signal, ascending, peaks[peaks[:, 1] < WIDEST])
 
 
 def _fit_alone(request: Request, signal: Signal, baseband: Baseband) -> Band:

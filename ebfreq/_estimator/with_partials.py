@@ -7,7 +7,6 @@ import numpy as np
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_fundamentals
 from ebfreq._estimator.marginal.melody import Partials, find_partials
-from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.envelope import lasts
 from ebfreq._estimator.recording.signal import Signal
@@ -15,8 +14,7 @@ from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import some_rows
 
 _CYCLES = np.array([6, 12, 24, 48, 96])  # of the strongest partial, in the snapshots that are tried
-_SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 8, 40
-_SHOWN = 3.0  # the log likelihood ratio a snapshot, of a row of partials over separate tones
+_SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 4, 40
 _WHOLE, _ALIKE = 0.97, 0.15  # shares of the partials' power, and of their evidence
 _AS_MUCH = 0.7  # of the tones' power, which the partials must explain
 _PLAIN = 0.5  # of all the power; one lasting tone with more is the rhythm, whatever else there is
@@ -29,7 +27,7 @@ def fit_with_partials(
     asked = request.partials > 1 and request.n_bands != 0
     if not (asked or (request.open_to_melody and found and not _is_plain_rhythm(found, tones))):
         return None
-    partial = abs(found[0].source.center) if found else np.pi / _FEWEST_SNAPSHOTS
+    partial = abs(found[0].source.center) if found else np.pi / 8
     partial = sum(request.limits) / 2 if asked and request.limits else partial
     ranges = [(each.source.low, each.source.high) for each in tones if not asked]
     trials = _trials(request, signal, partial, ranges)
@@ -46,9 +44,10 @@ def fit_with_partials(
         and abs(other.evidence - best.evidence) <= _ALIKE * abs(best.evidence)
     )
     strong = best.power > _AS_MUCH * sum(each.source.power for each in tones)
-    if not (asked or (strong and best.gain > _SHOWN and not best.lie_apart(ranges))):
+    if not (asked or (strong and best.beat(ranges))):
         return None
-    pooled = fit_fundamentals(replace(request, samples=signal), length)
+    known = best.fundamentals if best.fundamentals.size and (request.n_bands or 1) == 1 else None
+    pooled = fit_fundamentals(replace(request, samples=signal), length, known)
     return pooled and replace(pooled, missing_share=signal.n_missing / signal.size)
 
 
@@ -68,7 +67,7 @@ def _trials(
     lengths = np.ceil(signal.size / np.rint(signal.size / lengths))  # so that none is left over
     most, trials = request.partials if request.partials > 1 else None, {}
     for length in np.unique(lengths.astype(int)).tolist():
-        starts = some_rows(Snapshots(signal, length).starts, _TRIAL_ROWS)
+        starts = some_rows(np.arange(0, signal.size - length + 1, length // 2), _TRIAL_ROWS)
         rows = np.vstack(list(signal.rows(starts, length)))
         if partials := find_partials(rows, request.limits, most, tones):
             trials[length] = partials

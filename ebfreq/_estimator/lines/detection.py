@@ -1,4 +1,4 @@
-"""Which rough bands to believe, when nobody said how many there are.
+"""Which rough bands of given snapshots hold a sinusoid, and which only noise.
 
 Gaussian noise can have any spectrum, so a rise in power settles nothing. A band is believed if one
 sinusoid a snapshot has more evidence than such noise. A measured line is never quite pure, and in
@@ -6,27 +6,24 @@ very little noise its flaws alone would lose it that test, so a sinusoid that ho
 the energy is believed in any case.
 """
 
-from collections.abc import Callable
-
 import numpy as np
+from scipy import fft
 
+from ebfreq._estimator.finding.sources import Finder, Gain
 from ebfreq._estimator.lines.fourier import bin_width
-from ebfreq._estimator.lines.likelihood_ratio import MARGIN, ONE_OFF, TOUCHING, ToneOrNoise
-from ebfreq._estimator.lines.noise import median
+from ebfreq._estimator.lines.likelihood_ratio import FINEST, MARGIN, ONE_OFF, TOUCHING, ToneOrNoise
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
-from ebfreq._estimator.lines.spectral_peaks import find_spectral_peaks
+from ebfreq._estimator.lines.spectrogram import hann
+from ebfreq._estimator.marginal.curves import SHOWN
+from ebfreq._estimator.sampling import some_rows
 
-Gain = Callable[[np.ndarray], np.ndarray]
-
-# The log Bayes factor that settles it, for each band and once more where a slope of noise ends.
-DECISIVE = 5.0
-_AT_AN_END = 3  # bins from 0 or pi, within which it can
+_BESIDE = 3  # bins, from 0 or pi where a slope of noise ends in a peak, or from a line to its skirt
 _PURE = 0.85  # the share that a sinusoid takes of noise about a bin and a half wide
-_MOSTLY = 0.5
 _BROADENED = 1.1  # bins; a line that starts, stops or swells is forgiven up to this width
-_NARROWEST = 0.2  # bins, of noise that is told from a line when nothing is forgiven
 _PEER = 0.1  # of the strongest neighbour's evidence
-_SKIRT_BINS, _SKIRT_SHARE = 3, 0.05  # how near a skirt lies to its line, and how weak it is
+_SKIRT = 0.05  # of a line's energy
+_UNSTEADY = 0.05  # the relative variance of a power; a second tone 16 dB down makes as much
+_ROWS = 64
 _STEADY = 0.08  # bins; a line of its own scatters less than a skirt does
 
 
@@ -35,128 +32,105 @@ def detected_bands(
 ) -> np.ndarray:
     """Return the `candidates` that hold a band. `gain` is that of the filter which the panel has passed."""
     one_bin = bin_width(panel)
-    groups = np.split(
-        candidates, 1 + np.flatnonzero(candidates[1:, 0] - candidates[:-1, 1] > TOUCHING * one_bin)
-    )
-    kept = np.concatenate([_detected(peaks, group) for group in groups])
-    if len(kept) < len(candidates):
-        # A line can be lost in a candidate of coloured noise, so narrow peaks get a hearing of their own.
-        for center, width, *_ in find_spectral_peaks(panel, limits, gain):
-            candidate = np.clip(center + max(width, one_bin / 2) * np.array([[-1, 1]]), *limits)
-            apart = (
-                np.maximum(kept[:, 0] - candidate[0, 1], candidate[0, 0] - kept[:, 1])
-                > TOUCHING * one_bin
-            )
-            if width < TOUCHING * one_bin and apart.all() and len(kept) < MAX_PEAKS:
-                kept = np.vstack([kept, _detected(peaks, candidate)])
-    kept = kept[kept[:, 0].argsort()]
-    return kept[~_skirts(peaks, kept)]
+    groups = touching_groups(candidates, one_bin)
+    kept = np.vstack([_detected(peaks, candidates[group]) for group in groups])
+    lost = candidates[~np.isin(candidates[:, 0], kept[:, 0])]
+    # The search can cut up a tone that moves within a snapshot, or lose a line in coloured noise.
+    for source in Finder.of_panel(panel, limits, gain).sources if len(lost) else ():
+        whole = np.clip(np.array([source.low, source.high]), *limits)
+        line = np.clip(source.center + one_bin / 2 * np.array([-1, 1]), *limits)
+        if (_gaps(whole, lost) < 0).any() and _keeps_its_level(peaks, panel, whole):
+            others = kept[(kept.mean(axis=1) < whole[0]) | (kept.mean(axis=1) > whole[1])]
+            kept = np.vstack([others, whole])
+        elif np.all(_gaps(line, kept) > TOUCHING * one_bin) and len(kept) < MAX_PEAKS:
+            kept = np.vstack([kept, _detected(peaks, line[None])])
+    return np.reshape(sorted(b.tolist() for b in kept if not _is_skirt(peaks, b, kept)), (-1, 2))
 
 
-def _skirts(peaks: Peaks, candidates: np.ndarray) -> np.ndarray:
-    """Return which candidates only hold what a far stronger neighbour leaves, as it wanders in a snapshot."""
-    one_bin = bin_width(peaks.residual)
-    gaps = np.maximum(
-        candidates[:, None, 0] - candidates[:, 1], candidates[:, 0] - candidates[:, None, 1]
-    )
-    beside = (gaps < _SKIRT_BINS * one_bin) & ~np.eye(len(candidates), dtype=bool)
-    if not beside.any():
-        return np.zeros(len(candidates), bool)
-    omega = peaks.frequencies[..., None]
-    energies = peaks.energies[..., None] * (
-        (omega >= candidates[:, 0]) & (omega <= candidates[:, 1])
-    )
-    found = np.take_along_axis(peaks.frequencies, energies.argmax(axis=1), axis=1)
-    energies = energies.max(axis=1)
-    scatter = np.ma.std(np.ma.masked_array(found, energies == 0), axis=0).filled(np.inf)
-    weak = energies.mean(axis=0)[:, None] < _SKIRT_SHARE * energies.mean(axis=0)
-    return (beside & weak).any(axis=1) & (scatter > _STEADY * one_bin)
+def touching_groups(candidates: np.ndarray, one_bin: float) -> list[np.ndarray]:
+    """Return the numbers of the ascending candidates that have to be judged together, group by group."""
+    apart = candidates[1:, 0] - candidates[:-1, 1] > TOUCHING * one_bin
+    return np.split(np.arange(len(candidates)), 1 + np.flatnonzero(apart))
 
 
-def sinusoid_over_noise(
-    peaks: Peaks, candidates: np.ndarray, band: int, narrow: bool = False
-) -> float:
-    """Return the log Bayes factor of one band, together with those that touch it.
-
-    With `narrow` no line is forgiven its flaws, and the noise may be far narrower than a bin.
-    """
-    gaps = (candidates[1:, 0] - candidates[:-1, 1]) / bin_width(peaks.residual)
-    groups = np.append(0, np.cumsum(gaps > TOUCHING))
-    group = candidates[groups == groups[band]]
+def sinusoid_over_noise(peaks: Peaks, group: np.ndarray, finest: float = FINEST) -> float:
+    """Return the log Bayes factor of touching bands, against noise that is no finer than that."""
     test = ToneOrNoise(peaks, group)
-    evidence = float(test.sinusoids(group).sum())
-    if narrow:
-        return evidence - test.noise(finest=_NARROWEST)
-    return evidence if _is_line(peaks, candidates[band]) else evidence - test.noise()
+    return float(test.sinusoids(group).sum()) - test.noise(finest)
 
 
-def _detected(peaks: Peaks, candidates: np.ndarray) -> np.ndarray:
-    """Return those of some touching `candidates` that win, each alone or else all together."""
-    if len(candidates) == 1 and _is_line(peaks, candidates[0]):
-        return candidates
-    test = ToneOrNoise(peaks, candidates)
-    gains, left = test.sinusoids(candidates), 0
-    # A peak near a border scores for both sides, so the search can cut one band in two.
-    while left + 1 < len(candidates):
-        fewer = np.delete(candidates, left + 1, axis=0)
-        fewer[left, 1] = candidates[left + 1, 1]
-        joined = test.sinusoids(fewer)
-        if joined.sum() > gains.sum() - DECISIVE:
-            candidates, gains = fewer, joined
-        else:
-            left += 1
-    if len(candidates) == 1:
-        return candidates[: int(_wins(peaks, candidates))]
-    candidates, gains = candidates[gains > DECISIVE], gains[gains > DECISIVE]
-    kept = np.array([_wins(peaks, candidate[None]) for candidate in candidates], bool)
-    # A clear band would carry any neighbour through with it, so only its peers are judged with it.
-    peers = kept | (gains > _PEER * gains.max(initial=0))
-    if peers.sum() < 2:
-        return candidates[kept]
-    if _wins(peaks, candidates[peers]):
-        return candidates[peers]
-    if kept.sum() < 2 or (peers.sum() > kept.sum() and _wins(peaks, candidates[kept])):
-        return candidates[kept]
-    # Each half of a peak can pass for a broadened line, once the other half is taken out.
-    return candidates[np.array([_is_line(peaks, candidate) for candidate in candidates])]
-
-
-def _wins(peaks: Peaks, candidates: np.ndarray) -> bool:
-    """Return whether sinusoids in `candidates` beat noise."""
-    test = ToneOrNoise(peaks, candidates)
-    at_an_end = _at_an_end(peaks, candidates[0]) or _at_an_end(peaks, candidates[-1])
-    enough = test.sinusoids(candidates).sum() - DECISIVE * (len(candidates) + at_an_end)
-    if enough <= 0:
+def is_pure(peaks: Peaks, band: np.ndarray) -> bool:
+    """Return whether one sinusoid a snapshot holds nearly all of the energy around a band."""
+    one_bin, own = bin_width(peaks.residual), _strongest(peaks, band)[0]
+    clear = own > 0
+    if _at_an_end(peaks, band) or clear.sum() <= min(ONE_OFF, own.size // 4):
         return False
-    if at_an_end or len(candidates) > 1:
-        return test.noise(enough) < enough
-    return _is_line(peaks, candidates[0]) or test.noise(enough, _BROADENED) < enough
-
-
-def _at_an_end(peaks: Peaks, candidate: np.ndarray) -> bool:
-    """Return whether a candidate lies where noise that rises towards 0 or pi ends in a narrow peak."""
-    margin = _AT_AN_END * bin_width(peaks.residual)
-    return np.isrealobj(peaks.residual) and not margin < candidate.mean() < np.pi - margin
-
-
-def _is_line(peaks: Peaks, candidate: np.ndarray) -> bool:
-    """Return whether one sinusoid a snapshot holds nearly all of the energy around a candidate."""
-    one_bin = bin_width(peaks.residual)
-    outside = np.abs(peaks.frequencies - candidate.mean()) - np.ptp(candidate) / 2
-    own = np.max(peaks.energies * (outside <= 0), axis=1)
-    if _at_an_end(peaks, candidate) or np.count_nonzero(own) <= min(ONE_OFF, len(own) // 4):
-        return False
-    around = peaks.grid.between(candidate[0] - MARGIN * one_bin, candidate[1] + MARGIN * one_bin)
-    whole = np.vecdot(peaks.energies, outside < TOUCHING * one_bin) + 1e-300
+    near = np.abs(peaks.frequencies - band.mean()) < np.ptp(band) / 2 + TOUCHING * one_bin
+    around = peaks.grid.between(band[0] - MARGIN * one_bin, band[1] + MARGIN * one_bin)
+    whole = np.vecdot(peaks.energies, near)
     whole += peaks.power[:, around.columns].sum(axis=1) * (around.step / one_bin)
-    # Noise draws its strongest frequency anew for each snapshot, so a line that drifts may be less pure.
-    found = np.take_along_axis(
-        peaks.frequencies, (peaks.energies * (outside <= 0)).argmax(axis=1)[:, None], 1
-    )
-    least = _MOSTLY if drifts(found[own > 0, 0]) else _PURE
-    # It may sound only in the loudest snapshots, or be drowned only there.
-    loudness = np.minimum(whole, np.sort(whole)[int(0.9 * (len(whole) - 1))])
-    return bool(max(median(own / whole), (own / whole) @ loudness / loudness.sum()) > least)
+    return bool(np.median(own[clear] / whole[clear]) > _PURE)
+
+
+def _detected(peaks: Peaks, group: np.ndarray) -> np.ndarray:
+    """Return those of some touching candidates that beat noise."""
+    if len(group) == 1:
+        return group[: int(_wins(peaks, group))]
+    # A clear band would carry any neighbour through with it, so only its peers are judged with it.
+    gains = ToneOrNoise(peaks, group).sinusoids(group)
+    peers = gains >= min(_PEER * gains.max(), gains.max())
+    together = _wins(peaks, group[peers])
+    # Each half of a peak of noise can pass for a broadened line, once the other half is taken out.
+    kept = [
+        (together or is_pure(peaks, band)) if peer else gain > SHOWN and _wins(peaks, band[None])
+        for band, peer, gain in zip(group, peers, gains, strict=True)
+    ]
+    return group[np.array(kept, bool)]
+
+
+def _wins(peaks: Peaks, group: np.ndarray) -> bool:
+    """Return whether sinusoids in these candidates beat noise, by enough to pay for each."""
+    if len(group) == 1 and is_pure(peaks, group[0]):
+        return True
+    price = len(group) + any(_at_an_end(peaks, band) for band in group)
+    return sinusoid_over_noise(peaks, group, _BROADENED if price == 1 else FINEST) > SHOWN * price
+
+
+def _keeps_its_level(peaks: Peaks, panel: np.ndarray, band: np.ndarray) -> bool:
+    """Return whether the envelope of a range is steady within most rows, as only one tone's is."""
+    taper, one_bin = hann(panel.shape[1]), bin_width(panel)
+    bins = np.arange(round(band[0] / one_bin), round(band[1] / one_bin) + 1)
+    spectra = fft.fft(some_rows(panel, _ROWS) * taper).take(bins, axis=1, mode="wrap")
+    # The taper is divided out again, in the part of the row where it is not small.
+    times = np.linspace(0.15, 0.85, 3 * bins.size)
+    values = fft.ifft(spectra, 8 * bins.size)[:, np.rint(8 * bins.size * times).astype(int)]
+    power = np.abs(values / np.sin(np.pi * times) ** 2) ** 2
+    unsteady = np.median(power.var(axis=1) / (power.mean(axis=1) ** 2 + 1e-300))
+    return bool(unsteady < _UNSTEADY) and not _at_an_end(peaks, band)
+
+
+def _is_skirt(peaks: Peaks, band: np.ndarray, bands: np.ndarray) -> bool:
+    """Return whether a band only holds what a far stronger neighbour leaves, as it wanders."""
+    one_bin, (own, omega) = bin_width(peaks.residual), _strongest(peaks, band)
+    beside = bands[_gaps(band, bands) < _BESIDE * one_bin]
+    weak = own.mean() < _SKIRT * max(_strongest(peaks, each)[0].mean() for each in beside)
+    return weak and not (own.any() and omega[own > 0].std() < _STEADY * one_bin)
+
+
+def _strongest(peaks: Peaks, band: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the energy, or 0, and the frequency of each row's strongest clear sinusoid in a band."""
+    omega = peaks.frequencies
+    energies = peaks.energies * ((omega >= band[0]) & (omega <= band[1]))
+    return energies.max(axis=1), omega[np.arange(len(omega)), energies.argmax(axis=1)]
+
+
+def _gaps(band: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return np.maximum(band[0] - others[:, 1], others[:, 0] - band[1])
+
+
+def _at_an_end(peaks: Peaks, band: np.ndarray) -> bool:
+    margin = _BESIDE * bin_width(peaks.residual)
+    return np.isrealobj(peaks.residual) and not margin < band.mean() < np.pi - margin
 
 
 def neighbour_correlation(values: np.ndarray) -> float:

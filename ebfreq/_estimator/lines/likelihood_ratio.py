@@ -19,6 +19,7 @@ FINEST, _SMOOTHER = 0.6, (2.0, 6.0)
 _STEPS = 10  # in fitting their heights
 _DEEPEST = 1e-4  # of a spectrum under its top, which is as deep as the strongest sinusoid reaches
 _RATIOS = np.array([1.5, 5, 25, 200, 3000])  # of a sinusoid to the noise in a bin
+_DITHER = 0.03  # the noise that is added to a vector of length 1, about 27 dB down in each bin
 _LOUDNESS = np.array([0, 0.1, 1, 10])  # of a peak in one snapshot, over its usual height
 _PRICE = 1.5  # in log evidence, of each number that is fitted to the rows
 _CLEAR = 2.0  # log evidence a snapshot, from which a sinusoid is plainly there
@@ -62,8 +63,9 @@ class ToneOrNoise:
             slope = np.append(0 * self.omega, dirichlet(self.omega, length)[1])
             self.basis = self.basis @ np.linalg.svd(slope[None] @ self.basis)[2][1:].T
         vectors = np.hstack([centred.real, -centred.imag]) @ self.basis
-        sizes = np.linalg.norm(vectors, axis=1)
-        self.vectors = vectors[sizes > 0] / sizes[sizes > 0, None]
+        # In very little noise a tiny flaw, of the line or of our grid, would settle the verdict.
+        vectors = _unit(vectors[vectors.any(axis=1)])
+        self.vectors = _unit(vectors + np.random.default_rng(0).normal(0, _DITHER, vectors.shape))
 
     def _tones(self, omega: np.ndarray) -> np.ndarray:
         """Return the coefficients of a cosine and of a sine at each frequency, shaped (2, G, 2M)."""
@@ -111,17 +113,9 @@ class ToneOrNoise:
         gains[order[0]] += max(free - 3, 0) / 2 * np.log(before / np.vecdot(left, left)).sum()
         return gains
 
-    def noise(self, enough: float = np.inf, finest: float = FINEST) -> float:
-        """Return the evidence for Gaussian noise, at the smoothness that suits the rows best.
-
-        If not even a free covariance gives as much as `enough`, that lesser bound is returned.
-        """
-        count, size = self.vectors.shape
-        if (
-            count > 2 * size
-            and (bound := self._gaussian(self.vectors.T @ self.vectors)) < enough < np.inf
-        ):
-            return bound
+    def noise(self, finest: float) -> float:
+        """Return the evidence for Gaussian noise, at the smoothness that suits the rows best."""
+        size = self.vectors.shape[1]
         reach = MARGIN / 2 * self.one_bin
         ends = np.clip(
             self.omega[[0, -1]] + [-reach, reach], *((0, np.pi) if self.real else (None, None))
@@ -158,6 +152,10 @@ class ToneOrNoise:
         )
         tops = logs.max(axis=1, keepdims=True)
         return float(_mixed(np.exp(logs - tops))[1].sum() + tops.sum())
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
 def _best_tones(vectors: np.ndarray, tones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

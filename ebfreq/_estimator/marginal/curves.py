@@ -15,7 +15,7 @@ from ebfreq._estimator.lines.tracking import Tracks
 # narrow for the grid and very nearly Gaussian. From _ALONE on, nothing else in the curve counts.
 _SHARP, _ALONE = 8.0, 40.0
 ABSENT_SHARE = 0.02  # of the snapshots, unless the data show more
-_SHOWN = 5.0  # the log likelihood by which they must show it
+SHOWN = 5.0  # the log likelihood ratio at which the data are taken to show something
 _LEAST_RATIO = 0.3  # below this a curve is flat, and tells nothing of the band
 _MOST_CELLS = 2**24  # in the tables of a whole recording
 _BY_ROW = ("modes", "deviations", "masses", "absent", "log_areas")
@@ -258,4 +258,4 @@ def _learn_level(ratios: np.ndarray, faint: np.ndarray, heights: np.ndarray) -> 
         shown = surplus > min(3 * np.sqrt(dim), 3 * _SHARP * ratios.size / steady[1] + 2)
         return climb(max(surplus / ratios.size, ABSENT_SHARE), False)[1:] if shown else steady[1:]
     fitful = climb(float(np.clip(empty / ratios.size, ABSENT_SHARE, 0.7)), True)
-    return (fitful if fitful[0] > steady[0] + _SHOWN else steady)[1:]
+    return (fitful if fitful[0] > steady[0] + SHOWN else steady)[1:]

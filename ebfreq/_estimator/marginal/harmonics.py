@@ -12,14 +12,14 @@ from scipy.ndimage import maximum_filter1d
 
 from ebfreq._estimator.lines.fourier import Grid, row_blocks
 from ebfreq._estimator.lines.spectrogram import UsualFloor, floors, periodograms
-from ebfreq._estimator.marginal.curves import ABSENT_SHARE, Curves, curves_from_logs
+from ebfreq._estimator.marginal.curves import ABSENT_SHARE, SHOWN, Curves, curves_from_logs
 from ebfreq._estimator.sampling import spread_rows
 
 POINTS = 8  # of the spectra, a bin
 CLEAR = 10.0  # the height of a line that noise seldom makes; beyond it a line's worth grows slowly
 UNKNOWN = 255  # the level of a point that is out of range, or taken by another source
+AUDIBLE = 0.03  # a partial's power over the strongest one's
 _HEIGHTS = np.arange(256) / 10  # of each level
-_SHOWN = 5.0  # the log likelihood that a partial must add
 _FOREIGN = 0.4  # the log likelihood a snapshot that a partial may lose by following the others
 _PURE_SHARE = 1e-3  # of the snapshots, in which the overtones all fade at once
 _FEWEST_TO_COMPARE = 8  # snapshots, for the quartiles of two partials' ratio
@@ -97,10 +97,12 @@ class Spectra:
         """Return every row's level at each frequency."""
         return self.levels.take(self.columns(omega), axis=1)
 
-    def clear(self, columns: np.ndarray) -> np.ndarray:
-        """Return whether each row has a clear line in its own `columns`, or just beside them."""
-        levels = np.take_along_axis(self.levels, columns, axis=1)
-        return (_HEIGHTS[levels] > 0.8 * CLEAR) & (levels != UNKNOWN)
+    def powers(self, columns: np.ndarray) -> np.ndarray:
+        """Return each row's power in its own `columns`, or 0 where no clear line is at or beside them."""
+        rows = np.arange(len(columns))[:, None]
+        levels = self.levels[rows, columns]
+        clear = (_HEIGHTS[levels] > 0.8 * CLEAR) & (levels != UNKNOWN)
+        return clear * self.heights[rows, columns * clear] * self.floor[rows, columns * clear]
 
     def without(self, omega: np.ndarray) -> "Spectra":
         """Return these spectra with lines hidden, the same in all rows or each row's own; 0 is none."""
@@ -240,25 +242,22 @@ def learn_source(spectra: Spectra, window: tuple[float, float], most: int) -> So
     for _ in range(2):
         total, worth = np.zeros(posteriors.shape, np.float32), dict[int, np.ndarray]()
         visited = posteriors.sum(axis=0) > _VISITED * posteriors.sum(axis=0).max()
+        multiples = np.outer(omega[posteriors.argmax(axis=1)], np.arange(1, most + 1))
+        powers = spectra.powers(spectra.columns(multiples)).sum(axis=0)
         for order in range(1, most + 1):
-            levels = spectra.at(order * omega)
-            gains = _gains(posteriors, levels)
+            gains, *beside = (
+                _gains(posteriors, spectra.at(order * omega + side)) for side in (0, -aside, aside)
+            )
             # A floor that is too low makes every level look like a partial.
-            beside = (
-                _gains(posteriors, spectra.at(order * omega + side)).max()
-                for side in (-aside, aside)
-            )
-            if gains.max() < _SHOWN or gains.max() < sum(beside) / 2 + _SHOWN:
+            if gains.max() < max(np.max(beside, axis=1).mean(), 0) + SHOWN:
                 continue
-            own = _KINDS[gains.argmax()][levels]
-            near = maximum_filter1d(
-                visited, 2 * int(spectra.one_bin / order / (omega[1] - omega[0])) + 1
-            )
-            together, alone = mixing((total + own)[:, near])[1], mixing(own[:, near])[1]
-            if (
-                not worth
-                or together - mixing(total[:, near])[1] > alone - _FOREIGN * len(total) - _SHOWN
-            ):
+            own = _KINDS[gains.argmax()][spectra.at(order * omega)]
+            reach = int(spectra.one_bin / order / (omega[1] - omega[0]))
+            near = maximum_filter1d(visited, 2 * reach + 1)
+            # Where partials sweep over each other's ranges, a band of its own could take any of them.
+            swept = order * np.ptp(omega[visited]) > omega[visited][0]
+            trusted = not worth or (swept and powers[order - 1] > AUDIBLE * powers.max())
+            if trusted or not _is_foreign(own[:, near], total[:, near]):
                 worth[order], total = _KINDS[gains.argmax()], total + own
         posteriors, reached = mixing(total)
         if len(worth) < 2:
@@ -268,6 +267,12 @@ def learn_source(spectra: Spectra, window: tuple[float, float], most: int) -> So
     return Source(
         window, np.array(orders), np.array([worth.get(k, ANY_PARTIAL) for k in orders]), evidence
     )
+
+
+def _is_foreign(own: np.ndarray, others: np.ndarray) -> bool:
+    """Return whether a line's log curves are explained far better alone than by following the others'."""
+    following = mixing(others + own)[1] - mixing(others)[1]
+    return following < mixing(own)[1] - _FOREIGN * len(own) - SHOWN
 
 
 def _gains(posteriors: np.ndarray, levels: np.ndarray) -> np.ndarray:

@@ -6,20 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from ebfreq._estimator.lines.spectrogram import periodograms
-from ebfreq._estimator.marginal.harmonics import ANY_PARTIAL, CLEAR, Spectra, any_partials, mixing
+from ebfreq._estimator.marginal.harmonics import (
+    ANY_PARTIAL,
+    AUDIBLE,
+    CLEAR,
+    Spectra,
+    any_partials,
+    mixing,
+)
 from ebfreq._estimator.marginal.sources import (
     MOST_PARTIALS,
     search_fundamentals,
     search_range,
-    steady_lines,
 )
 from ebfreq._estimator.sampling import some_rows
 
 _SOUNDING = 0.2  # the least share of snapshots in which a melody has its partials
-_AUDIBLE = 0.01  # a partial's power over the strongest's, from which its overlap matters
-_DEPTH = 1e-6  # unasked, the floor lies no further under a snapshot's strongest line
+_DEPTH = 1e-4  # unasked, the floor lies no further under a snapshot's strongest line
 _LOUD = 0.1  # a melody's partials over the strongest line of all, at least
-_SLIP = 0.02  # a frequency this near a whole multiple or fraction of the usual one is taken for it
+_SHOWN = 3.0  # the log likelihood ratio a snapshot, of a row of partials over separate tones
 _APART = 0.9  # the share of the partials' power that must lie in bands of their own
 _ORDERS = np.arange(1, MOST_PARTIALS + 1)
 
@@ -38,25 +43,18 @@ class Partials:
     gain: float
     power: float
 
-    def overlap(self) -> bool:
-        """Return whether the audible partials sweep over each other's ranges."""
-        shares = np.median(self.powers / self.powers.max(axis=1, keepdims=True), axis=0)
-        highest = np.max(_ORDERS[shares > _AUDIBLE], initial=1)
-        # A source that stays put still seems to move where a snapshot mistakes its octave.
-        ratios = self.fundamentals / np.sort(self.fundamentals)[self.fundamentals.size // 2]
-        slips = np.rint(np.maximum(ratios, 1 / ratios)) ** np.sign(ratios - 1)
-        mended = np.where(np.abs(ratios / slips - 1) < _SLIP, ratios / slips, ratios)
-        low, high = np.quantile(mended, [0.15, 0.85])
-        return bool((highest - 1) * high > highest * low)
+    def beat(self, tones: Sequence[tuple[float, float]]) -> bool:
+        """Return whether one fundamental tells the story better than these ranges of separate tones."""
+        return self.gain > _SHOWN and not self._lie_apart(tones)
 
-    def lie_apart(self, ranges: list[tuple[float, float]]) -> bool:
+    def _lie_apart(self, ranges: Sequence[tuple[float, float]]) -> bool:
         """Return whether the fundamental, and nearly all of the power, have `ranges` of their own."""
         omega, held = np.outer(self.fundamentals, _ORDERS), np.zeros(_ORDERS.size)
         for low, high in ranges:
             inside = np.sum(self.powers * ((omega > low) & (omega < high)), axis=0)
             held[inside.argmax()] = max(held[inside.argmax()], inside.max())
         whole = self.powers.sum(axis=0)
-        led = held[0] > whole[0] / 2 or whole[0] < _AUDIBLE * whole.max()
+        led = held[0] > whole[0] / 2 or whole[0] < AUDIBLE * whole.max()
         return bool(led and held.sum() > _APART * whole.sum())
 
 
@@ -71,19 +69,16 @@ def find_partials(
     With `most` None, nobody asked for partials, and steady lines are not taken for them. `tones` are
     the ranges of separate tones that could explain the rows instead.
     """
-    low, high, top = search_range(rows.shape[1], band, most)
+    low, high, top = search_range(rows.shape[1], band, most or MOST_PARTIALS)
     rows = some_rows(rows, max(16, min(2**18 // rows.shape[1], rows.shape[1] // 6)))
     if high <= low or not (most or _could_be_partials(rows, top)):
         return None
     spectra = Spectra.of(rows, top, True, _DEPTH)
-    # A steady line can be a multiple of whatever else comes and goes.
-    spectra = spectra if most else spectra.without(steady_lines(spectra))
     omega, spectra, scores = search_fundamentals(spectra, (low, high), most or MOST_PARTIALS)
     best = omega[scores.argmax(axis=1)]
-    columns = spectra.columns(np.outer(best, _ORDERS))
-    clear, power = spectra.clear(columns), spectra.heights * spectra.floor
-    partials = np.take_along_axis(power, columns * clear, axis=1) * clear
-    counts, power = clear.cumsum(axis=1), power[:, spectra.columns(omega[0]) :]
+    partials = spectra.powers(spectra.columns(np.outer(best, _ORDERS)))
+    counts = (partials > 0).cumsum(axis=1)
+    power = (spectra.heights * spectra.floor)[:, spectra.columns(omega[0]) :]
     sounding = ((counts > 1) & (counts > _ORDERS / 2)).any(axis=1)
     sounding &= partials.sum(axis=1) > _LOUD * power.max(axis=1)
     if not most and sounding.sum() < max(_SOUNDING * len(best), 4):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from ebfreq._estimator.lines.spectrogram import periodograms
-from ebfreq._estimator.marginal.curves import Curves
+from ebfreq._estimator.marginal.curves import SHOWN, Curves
 from ebfreq._estimator.marginal.harmonics import (
     CLEAR,
     POINTS,
@@ -56,56 +56,54 @@ class Sources:
 
 
 def search_range(
-    n_samples: int, band: tuple[float, float] | None, most: int | None
+    n_samples: int, band: tuple[float, float] | None, most: int
 ) -> tuple[float, float, float]:
     """Return the lowest and the highest fundamental to seek, and the highest partial."""
     low, high = band or (0.0, np.pi)
-    top = high if most is None else min(most * high, np.pi)
+    top = min(most * high, np.pi)
     return max(low, _LOWEST * 2 * np.pi / n_samples), min(high, top / 2), top
 
 
 def find_sources(
-    rows: np.ndarray, band: tuple[float, float] | None, n_bands: int | None, most: int | None
+    rows: np.ndarray,
+    band: tuple[float, float] | None,
+    n_bands: int | None,
+    most: int,
+    seen: np.ndarray | None = None,
 ) -> Sources | None:
     """Return sources of up to `most` partials, or None if plain bands describe the snapshots.
 
-    With `most` None nobody asked for partials, and only a run of them is taken for a source.
+    `seen` holds some of the first source's fundamentals, if it has been found already.
     """
     one_bin = 2 * np.pi / rows.shape[1]
     low, high, top = search_range(rows.shape[1], band, most)
     if high <= low:
         return None
-    high = band[1] if band else high
-    unasked = most is None
+    limits = low, band[1] if band else high
     rows = some_rows(rows, max(2 * _SEARCH_ROWS, _SEARCH_SAMPLES // rows.shape[1]))
-    tapered = unasked or _leaks(rows, low, top)
-    spectra, most = Spectra.of(rows, top, tapered), most or MOST_PARTIALS
+    tapered = _leaks(rows, low, top)
+    spectra = Spectra.of(rows, top, tapered)
     noise = float(np.median(spectra.floor[:, spectra.columns(np.array(low)) :]))
     each: list[Source] = []
-    highest = high if band else top  # a band bounds every fundamental, a lone line's too
     while len(each) < (n_bands or 1 + _MOST_FURTHER):
         if each:
             spectra = _hidden(spectra, each[-1], each[-1].curves(spectra))
         if each and n_bands is None:
-            lines = [line for line in steady_lines(spectra) if low <= line <= highest]
-            window = (lines[0] - one_bin, lines[0] + one_bin) if lines else None
+            # A band bounds every fundamental, a lone line's too.
+            lines = [f for f in steady_lines(spectra) if low <= f <= (limits[1] if band else top)]
+            if not lines:
+                break
+            window = lines[0] - one_bin, lines[0] + one_bin
         elif band and n_bands == 1:
-            window = low, high
+            window = limits
         else:
-            window = _range(spectra, (low, high), most, _STEP if (n_bands or 1) > 1 else _LEAP)
-        if window is None:
-            break
-        each.append(_in_its_octave(spectra, window, (low, top / 2 if band is None else high), most))
-    # Unrelated bands can line up as a few scattered partials, but not as a run of them.
-    if all(source.orders.size == 1 for source in each) or (unasked and not _is_run(each[0].orders)):
+            found = _fundamentals(spectra, limits, most) if seen is None else seen
+            window = _range(found, limits, _STEP if (n_bands or 1) > 1 else _LEAP, one_bin)
+        each.append(_in_its_octave(spectra, window, limits, most))
+    if all(source.orders.size == 1 for source in each):
         return None
     top = min(top, max(source.orders.max() * source.window[1] for source in each))
     return Sources(each, top, tapered, noise)
-
-
-def _is_run(orders: np.ndarray) -> bool:
-    """Return whether, up to some order past the first, more than half of the partials are there."""
-    return bool((2 * np.arange(2, orders.size + 1) > orders[1:]).any())
 
 
 def _in_its_octave(
@@ -129,7 +127,7 @@ def _in_its_octave(
             if (
                 np.gcd.reduce(lower.orders) == 1
                 and lower.orders.size > 1
-                and lower.evidence > _BETTER * source.evidence
+                and lower.evidence > _BETTER * source.evidence + SHOWN / len(spectra.levels)
             ):
                 source = lower
     return source
@@ -169,19 +167,24 @@ def search_fundamentals(
     return omega, spectra, any_partials(spectra, omega, most)
 
 
-def _range(
-    spectra: Spectra, limits: tuple[float, float], most: int, gap: float
-) -> tuple[float, float]:
-    """Return the unbroken range that holds the most snapshots' fundamentals."""
+def _fundamentals(spectra: Spectra, limits: tuple[float, float], most: int) -> np.ndarray:
+    """Return even quantiles of the snapshots' fundamentals."""
     omega, _, scores = search_fundamentals(spectra, limits, most)
     # In its pauses, a loud source would take up any lesser line.
     tops = scores.max(axis=1)
     scores = scores[tops >= min(np.quantile(tops, _LOUD_ROWS) / 2, tops.max())]
     below = np.cumsum(mixing(scores, 20)[0].sum(axis=0), dtype=float)
-    found = omega[np.searchsorted(below, below[-1] * np.linspace(_FEW, 1 - _FEW, 50))]
+    return omega[np.searchsorted(below, below[-1] * np.linspace(_FEW, 1 - _FEW, 50))]
+
+
+def _range(
+    found: np.ndarray, limits: tuple[float, float], gap: float, one_bin: float
+) -> tuple[float, float]:
+    """Return the unbroken range that holds the most of some fundamentals."""
+    found = np.sort(found)
     found = max(np.split(found, 1 + np.flatnonzero(found[1:] > gap * found[:-1])), key=len)
     margin = min(_MARGIN, gap, (found[-1] / found[0]) ** 0.5)
-    ends = found[0] / margin - spectra.one_bin / 2, found[-1] * margin + spectra.one_bin / 2
+    ends = found[0] / margin - one_bin / 2, found[-1] * margin + one_bin / 2
     return max(ends[0], limits[0]), min(ends[1], limits[1])
 
 

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from ebfreq._estimator.diagnostics import OTHER_SHAPE, TONAL, UNSUPPORTED
+from ebfreq._estimator.finding.sources import Finder
 from ebfreq._estimator.gaussian.fisher_scoring import NoiseBand, fit_noise_bands
-from ebfreq._estimator.lines.detection import DECISIVE, sinusoid_over_noise
+from ebfreq._estimator.lines.detection import is_pure, sinusoid_over_noise
 from ebfreq._estimator.lines.fourier import bin_width, full_range
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, find_peaks
-from ebfreq._estimator.lines.spectral_peaks import find_spectral_peaks
+from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.methods.solution import NoBands, Solution
 from ebfreq._estimator.panel.preparation import Preparation
 from ebfreq._estimator.sampling import some_rows
@@ -19,8 +20,6 @@ _VAGUE = 0.35  # the error of a logarithm, from which the number itself could be
 _LINE = 0.1  # bins; a band this narrow is a line
 _MISFIT = 0.3  # the spectrum's log ratio to the model, or 1.3 dB
 _MOST_SAMPLES = 2**18  # in which sinusoids are looked for
-# A peak with one flank counts if it has this share of a neighbour's level, and of the strongest's.
-_OVER_A_NEIGHBOUR, _OVER_LEAKAGE = 1 / 4, 1 / 300
 
 
 @dataclass(eq=False)
@@ -48,17 +47,9 @@ def solve_gaussian(
     n_bands: int | None,
     shape: str,
     equal_widths: bool,
-    known: np.ndarray | None,
 ) -> Solution:
-    """Fit the strongest peaks of the mean spectrum as bands of noise, or those that are `known`."""
-    if known is not None and len(known) >= (n_bands or 0):
-        known = known[np.argsort(-known[:, 3])][: MAX_PEAKS if n_bands is None else n_bands]
-        rough = np.column_stack(
-            [preparation.inward(known[:, 0]), known[:, 1] * preparation.zoom.factor]
-        )
-        rough = rough[rough[:, 0].argsort()]
-    else:
-        rough = _rough_bands(panel, preparation.limits, n_bands)
+    """Fit the strongest peaks of the mean spectrum as bands of noise."""
+    rough = _rough_bands(panel, preparation.limits, n_bands)
     if not len(rough):
         return NoBands.of(preparation, panel, None)
     found = fit_noise_bands(panel, rough, preparation.limits, shape, equal_widths)
@@ -90,47 +81,25 @@ def solve_gaussian(
 def _holds_tones(panel: np.ndarray, band: NoiseBand) -> bool:
     """Return whether one sinusoid a snapshot explains a band better than noise does."""
     rows = some_rows(panel, _MOST_SAMPLES // panel.shape[1])
-    candidate = np.clip(
-        band.center + max(band.half_width, bin_width(panel) / 2) * np.array([[-1, 1]]),
-        *full_range(panel),
-    )
-    peaks = find_peaks(rows, (candidate[0, 0], candidate[0, 1]))
-    return bool(peaks.energies.any()) and sinusoid_over_noise(peaks, candidate, 0) > DECISIVE
+    reach = max(band.half_width, bin_width(panel) / 2)
+    low, high = np.clip([band.center - reach, band.center + reach], *full_range(panel))
+    peaks, edges = find_peaks(rows, (low, high)), np.array([low, high])
+    return is_pure(peaks, edges) or sinusoid_over_noise(peaks, edges[None]) > SHOWN
 
 
 def _rough_bands(panel: np.ndarray, limits: tuple[float, float], n_bands: int | None) -> np.ndarray:
     """Return rows of centre and half-width, ascending."""
-    spectral_peaks, one_bin = find_spectral_peaks(panel, limits, np.ones_like), bin_width(panel)
-
-    def hiding(omega: np.ndarray) -> np.ndarray:
-        hidden = [
-            np.abs(omega - peak.center) < peak.half_width + one_bin for peak in spectral_peaks
-        ]
-        return 1 + 1e6 * np.any([np.zeros(omega.size), *hidden], axis=0)
-
-    if n_bands is not None and len(spectral_peaks) < n_bands:
-        # A band has only one flank at an end of the range, or beside a higher one.
-        for peak in find_spectral_peaks(panel, limits, hiding, at_the_ends=True):
-            # Such a flank is also what a stronger band leaks, beside it or far off.
-            beside = [
-                other.level
-                for other in spectral_peaks
-                if abs(peak.center - other.center)
-                < peak.half_width + other.half_width + 3 * one_bin
-            ]
-            if peak.level > max(
-                [
-                    *(level * _OVER_A_NEIGHBOUR for level in beside),
-                    *(other.level * _OVER_LEAKAGE for other in spectral_peaks[:1]),
-                ],
-                default=0,
-            ):
-                spectral_peaks.append(peak)
-    found = [peak[:2] for peak in spectral_peaks[: MAX_PEAKS if n_bands is None else n_bands]]
+    finder = Finder.of_panel(panel, limits)
+    sources = finder.sources
+    if len(sources) < (n_bands or 0):
+        # A band at an end of the spectrum has only one flank, as has a slope of noise.
+        ends = Finder([each.closed() for each in finder.spectra], finder.real, limits).sources
+        sources += [each for each in ends if not any(map(each.overlaps, finder.sources))]
+    found = finder.peaks(sources[: MAX_PEAKS if n_bands is None else n_bands])[:, :2].tolist()
     if n_bands and not found:
-        found = [(sum(limits) / 2, max(np.ptp(limits) / 8, one_bin))]
+        found = [[sum(limits) / 2, max(np.ptp(limits) / 8, bin_width(panel))]]
     # Touching bands show as one peak.
     while len(found) < (n_bands or 0):
         center, width = found.pop(int(np.argmax([width for _, width in found])))
-        found += [(center - width / 2, width / 2), (center + width / 2, width / 2)]
+        found += [[center - width / 2, width / 2], [center + width / 2, width / 2]]
     return np.array(sorted(found))

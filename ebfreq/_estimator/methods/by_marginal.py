@@ -11,7 +11,13 @@ from ebfreq._estimator.lines.fourier import bin_width, full_range, sinusoid_ener
 from ebfreq._estimator.lines.peaks import Peaks, find_peaks, searchable
 from ebfreq._estimator.lines.refine import ABSENT, refine
 from ebfreq._estimator.lines.tracking import Tracks, track, windows_around
-from ebfreq._estimator.marginal.curves import ABSENT_SHARE, Curves, joined_curves, likelihood_curves
+from ebfreq._estimator.marginal.curves import (
+    ABSENT_SHARE,
+    SHOWN,
+    Curves,
+    joined_curves,
+    likelihood_curves,
+)
 from ebfreq._estimator.marginal.drifting import Drifting
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
 from ebfreq._estimator.marginal.learning import LearnedBand, learn_priors
@@ -22,11 +28,11 @@ from ebfreq._estimator.methods.model_checks import (
     unmodelled_drift,
 )
 from ebfreq._estimator.methods.solution import Solution
-from ebfreq._estimator.panel.preparation import MAX_HELD, Preparation
+from ebfreq._estimator.panel.preparation import Preparation
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.following import follow
+from ebfreq._estimator.sampling import MAX_HELD
 
-_SUPPORTED = 5.0  # the log Bayes factor against noise alone
 _POOR_AT_BEST = 0.3  # the share of its power that a tone may leave at the length that suits it best
 _FAINT = 1.5  # log evidence a snapshot
 
@@ -228,7 +234,7 @@ def _solve(
 
     doubts: list[tuple[int, str]] = []
     for index, band in enumerate(bands):
-        if band.family.log_evidence < _SUPPORTED:
+        if band.family.log_evidence < SHOWN:
             doubts.append((index, UNSUPPORTED))
     priors = tuple(band.prior for band in bands)
     resolved = np.array([band.family.resolved and band.curves.modes.size > 1 for band in bands])

@@ -5,22 +5,25 @@ from functools import partial
 import numpy as np
 
 from ebfreq._estimator import diagnostics
+from ebfreq._estimator.finding.sources import Finder
 from ebfreq._estimator.lines.detection import (
-    DECISIVE,
     drifts,
+    is_pure,
     neighbour_correlation,
     sinusoid_over_noise,
+    touching_groups,
 )
 from ebfreq._estimator.lines.fourier import bin_width
-from ebfreq._estimator.lines.likelihood_ratio import ONE_OFF
+from ebfreq._estimator.lines.likelihood_ratio import FINEST, ONE_OFF
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
-from ebfreq._estimator.lines.spectral_peaks import find_spectral_peaks
 from ebfreq._estimator.lines.tracking import Tracks
+from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.whitening import power_gain
 from ebfreq._support.messages import Diagnostic
 
 _SLIGHT = 0.25  # so little log evidence a snapshot can come from a noise level that is a little off
+_NARROWEST = 0.2  # bins, of noise that is told from a line when nothing is forgiven
 _ALIKE = 3.0  # the factor within which those two sways count as equal
 _BESIDE = 2  # bins from a band, within which a line is its skirt
 _RIVAL, _OFTEN = 0.5, 0.1  # a share of the strongest band's energy, and of the snapshots
@@ -35,13 +38,16 @@ def model_misfits(
 ) -> list[tuple[int, str]]:
     """Return each band's warnings, given its log `evidence` a snapshot."""
     found = dict(poor_fits(tracks))
-    for band in range(len(candidates)):
-        narrow = _sways_like_noise(solution, peaks, tracks, band)
-        odds = sinusoid_over_noise(peaks, candidates, band, narrow)
-        if odds < -DECISIVE or (odds < DECISIVE and _on_a_broad_peak(solution, band)):
-            found[band] = diagnostics.NOISE_LIKE
-        elif odds < DECISIVE and evidence[band] < _SLIGHT + DECISIVE / len(solution.panel):
-            found[band] = diagnostics.UNSUPPORTED
+    for group in touching_groups(candidates, bin_width(solution.panel)):
+        for band in group.tolist():
+            narrow = _sways_like_noise(solution, peaks, tracks, band)
+            if not narrow and is_pure(peaks, candidates[band]):
+                continue
+            odds = sinusoid_over_noise(peaks, candidates[group], _NARROWEST if narrow else FINEST)
+            if odds < -SHOWN or (odds < SHOWN and _on_a_broad_peak(solution, band)):
+                found[band] = diagnostics.NOISE_LIKE
+            elif odds < SHOWN and evidence[band] < _SLIGHT + SHOWN / len(solution.panel):
+                found[band] = diagnostics.UNSUPPORTED
     multiples = [
         (band, diagnostics.OVERTONE)
         for band in range(len(candidates))
@@ -75,13 +81,10 @@ def _sways_like_noise(solution: Solution, peaks: Peaks, tracks: Tracks, band: in
 def _on_a_broad_peak(solution: Solution, band: int) -> bool:
     """Return whether the band lies on a peak so wide that it was taken for the noise floor."""
     preparation, panel = solution.preparation, solution.panel
-    spectral_peaks = find_spectral_peaks(
-        panel, preparation.limits, partial(power_gain, preparation.taps)
-    )
+    finder = Finder.of_panel(panel, preparation.limits, partial(power_gain, preparation.taps))
+    centers, widths, *_ = finder.peaks(finder.sources).T
     return any(
-        peak.half_width > bin_width(panel)
-        and abs(peak.center - solution.centers[band]) < 1.5 * peak.half_width
-        for peak in spectral_peaks
+        (widths > bin_width(panel)) & (np.abs(centers - solution.centers[band]) < 1.5 * widths)
     )
 
 

@@ -15,7 +15,6 @@ from ebfreq._estimator.sampling import some_rows, spread_rows
 from ebfreq._support.messages import Message
 
 MAX_PANEL = 2**24  # samples, for the methods that need them all at once
-MAX_HELD = 2**21  # samples that are held at once; the rest is read block by block
 _MAX_STREAMED = 2**27
 _SAMPLED = 256  # rows, in which a complex spectrum's trend and quietest place are judged
 _SHARED = 6  # standard errors, by which the complex rows must agree on a trend

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.panel.preparation import MAX_HELD
-from ebfreq._estimator.recording.finding import Finder, Source
-from ebfreq._estimator.sampling import spread_rows
+from ebfreq._estimator.finding.sources import Source
+from ebfreq._estimator.recording.finding import RecordingFinder
+from ebfreq._estimator.sampling import MAX_HELD, spread_rows
 
 _LEAST_MARGIN = 24  # bins of the longest transform; a sharper filter would ring for too long
 _CLICK = 10.0  # the margins' level over the noise, and the most that the source's may exceed theirs
@@ -77,7 +77,7 @@ class Baseband:
         return 2 * share * fft.ifft(kept, 2 * kept.size), self.noise * share
 
 
-def isolate(finder: Finder) -> list[Baseband]:
+def isolate(finder: RecordingFinder) -> list[Baseband]:
     """Return each source at baseband, without its neighbours, from one pass over the recording."""
     signal, sources = finder.signal, finder.sources
     size = 2 ** int(np.ceil(np.log2(min(4 / 3 * signal.size, MAX_HELD))))
@@ -105,7 +105,7 @@ def isolate(finder: Finder) -> list[Baseband]:
     return found
 
 
-def _filter(source: Source, finder: Finder, size: int) -> tuple[int, np.ndarray]:
+def _filter(source: Source, finder: RecordingFinder, size: int) -> tuple[int, np.ndarray]:
     """Return the bin that is moved to zero, and the gains: flat over the source, then falling."""
     signal, neighbours, step = finder.signal, finder.neighbours, 2 * np.pi / (size * finder.factor)
     margin = max((source.high - source.low) / 2, _LEAST_MARGIN * step * max(size / signal.size, 1))

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ebfreq._estimator.lines.fourier import row_blocks
-from ebfreq._estimator.panel.preparation import MAX_HELD, NothingToFitError
+from ebfreq._estimator.panel.preparation import NothingToFitError
 from ebfreq._estimator.panel.snapshots import as_doubles
 from ebfreq._estimator.panel.zoom import zoom_for
+from ebfreq._estimator.sampling import MAX_HELD
 
 _MOST_DECIMATED = 4 * MAX_HELD  # samples that are held after decimation
 _FADE = 0.01  # of the recording, at each end; an abrupt end would leak into every band

@@ -4,20 +4,18 @@ from functools import partial
 
 import numpy as np
 
+from ebfreq._estimator.finding.sources import Finder
 from ebfreq._estimator.lines.fourier import bin_width
 from ebfreq._estimator.lines.peaks import MAX_PEAKS
-from ebfreq._estimator.lines.spectral_peaks import find_spectral_peaks
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.whitening import power_gain
-from ebfreq._estimator.recording.finding import WIDEST
 
+WIDEST = np.pi / 7  # the half-width from which a peak is only the colour of the noise
 FAR_BELOW = 1e-4  # of the strongest row's power; a table folds weaker rows into one line
 PICTURED = 1e-2  # likewise; a picture of the tracks leaves weaker ones out
 _FAINTEST = 1e3  # a harmonic over its fundamental, in power
 _STRETCH = 1e-3  # the share by which a real overtone, as of a string, may miss its multiple
 _LOCKED = 0.3  # a multiple follows its fundamental to within this share of its own spread
-_MOST_PEAKS = 8
-_RIPPLES, _RIPPLE_LEVEL = 12, 1e-3  # bins around a band, and the level under its top
 _SKIRT = 3.0  # bins around a band, in which a peak is the band's own
 _CHANCE = 2.5  # standard errors, by which a multiple may miss on average
 _VAGUE = 1 / 3  # bins; with errors this large, any neighbour would pass for a multiple
@@ -60,49 +58,22 @@ def fundamentals(
 
 
 def broad_peaks(solution: Solution, counted: bool) -> np.ndarray:
-    """Return the panel's peaks that are in no band, as centre, half-width, height in dB and power."""
-    preparation, gain = solution.preparation, partial(power_gain, solution.preparation.taps)
-    found = find_spectral_peaks(solution.panel, preparation.limits, gain)
-    centers, widths, heights, levels = np.reshape(found, (-1, 4)).T
-    # A resonance's area is pi times its height and half-width.
-    powers = (
-        preparation.scale**2
-        * levels
-        * (1 - 1 / heights)
-        * widths
-        * (1 if preparation.real else 0.5)
-    )
-    peaks = [
-        preparation.measured(centers),
-        widths / preparation.zoom.factor,
-        10 * np.log10(heights),
-    ]
-    return outside_bands(np.column_stack([*peaks, powers]), solution, counted)
-
-
-def outside_bands(peaks: np.ndarray, solution: Solution, counted: bool) -> np.ndarray:
-    """Return the rows of `peaks` that no band accounts for, ascending.
+    """Return the panel's peaks that are in no band, as centre, half-width, height in dB and power.
 
     A peak as narrow as a line is listed only if bands were `counted`, and so it failed as one.
     """
     if any(orders.size > 1 for orders in solution.partials()):
-        return peaks[:0]  # partials that sweep make peaks of their own
-    peaks = peaks[np.argsort(-peaks[:, 3])]
-    centers, widths, levels = peaks[:, 0], peaks[:, 1], peaks[:, 3] / peaks[:, 1]
-    factor, bands = solution.preparation.zoom.factor, solution.measured_centers
-    one_bin, band_widths = bin_width(solution.panel) / factor, solution.half_widths / factor
-
-    offsets = centers[:, None] - bands
-    orders = np.rint(centers[:, None] / np.where(bands, bands, np.inf))
-    blur = orders * band_widths + one_bin
-    overtone = np.abs(centers[:, None] - orders * bands) < np.minimum(blur / 4, np.abs(bands) / 8)
-    overtone &= (orders > 1) & (widths[:, None] < 1.5 * blur)
-    claimed = (overtone | (np.abs(offsets) < 2 * band_widths + _SKIRT * one_bin)).any(axis=1)
-    # A strong line that wanders throws ripples further than that.
-    near = np.abs(offsets) < 2 * band_widths + _RIPPLES * one_bin
-    nearest = np.max(np.where(near, levels[:, None], 0), axis=0, initial=0)
-    claimed |= (near & (levels[:, None] < _RIPPLE_LEVEL * nearest)).any(axis=1)
-    least = 0 if counted and bands.size < MAX_PEAKS else one_bin
-    listed = ~claimed & (widths > least) & (widths < WIDEST)
-    peaks = peaks[listed][:_MOST_PEAKS]
+        return np.zeros((0, 4))  # partials that sweep make peaks of their own
+    preparation, one_bin = solution.preparation, bin_width(solution.panel)
+    finder = Finder.of_panel(
+        solution.panel, preparation.limits, partial(power_gain, preparation.taps)
+    )
+    centers, widths, heights, powers = finder.peaks(finder.sources).T
+    reach = 2 * solution.half_widths + _SKIRT * one_bin
+    claimed = (np.abs(centers[:, None] - solution.centers) < reach) & (widths[:, None] < reach)
+    least = 0 if counted and solution.centers.size < MAX_PEAKS else one_bin
+    listed = ~claimed.any(axis=1) & (widths > least) & (widths < WIDEST * preparation.zoom.factor)
+    powers = preparation.signal_powers(powers * power_gain(preparation.taps, centers), centers)
+    rows = [preparation.measured(centers), widths / preparation.zoom.factor, heights, powers]
+    peaks = np.column_stack(rows)[listed]
     return peaks[peaks[:, 0].argsort()]

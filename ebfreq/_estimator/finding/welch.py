@@ -1,13 +1,12 @@
-"""Welch's spectrum of a recording, at every resolution from the finest to the coarsest."""
+"""Welch's spectrum of a recording or of snapshots, at every resolution from the finest to the coarsest."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.panel.preparation import MAX_HELD
-from ebfreq._estimator.recording.signal import Signal
 from ebfreq._estimator.sampling import some_rows
 
 _SHORTEST, LONGEST = 16, 2**18  # samples in a segment
@@ -19,17 +18,26 @@ _DYNAMIC_RANGE = 1e-13  # under the strongest peak lie the traces of rounding
 class Spectrum:
     """A spectrum on which white noise shows its variance, at the ascending frequencies `omega`.
 
-    `averages` is how many independent periodograms each point is worth, which bursts reduce.
+    `averages` is how many independent periodograms each point is worth. Bursts make it less than
+    `n_segments`.
     """
 
     omega: np.ndarray
     power: np.ndarray
     averages: np.ndarray
     step: float
+    n_segments: int
 
     def undecimated(self, factor: int) -> "Spectrum":
         """Return this spectrum of a decimated recording as the recording's own."""
-        return Spectrum(self.omega / factor, self.power * factor, self.averages, self.step / factor)
+        omega, step = self.omega / factor, self.step / factor
+        return replace(self, omega=omega, power=self.power * factor, step=step)
+
+    def closed(self) -> "Spectrum":
+        """Return this spectrum with its lowest level just beyond each end."""
+        omega = self.omega[0] + self.step * np.arange(-1, self.omega.size + 1)
+        power = np.pad(self.power, 1, constant_values=self.power.min())
+        return replace(self, omega=omega, power=power, averages=np.pad(self.averages, 1, "edge"))
 
     def between(self, low: float, high: float) -> slice:
         """Return the points from `low` to `high`; there is always at least one."""
@@ -37,24 +45,27 @@ class Spectrum:
         return slice(first, max(int(np.searchsorted(self.omega, high + self.step / 2)), first + 1))
 
 
-def welch_spectra(signal: Signal) -> list[Spectrum]:
-    """Return spectra whose segments halve in length, from the whole recording down."""
-    lengths = [_fast_length(min(signal.size, LONGEST))]
+def welch_spectra(blocks: Iterable[np.ndarray], size: int, n_blocks: int = 1) -> list[Spectrum]:
+    """Return spectra whose segments halve in length, from `blocks` of rows of `size` samples.
+
+    No segment reaches from one row into the next.
+    """
+    lengths = [_fast_length(min(size, LONGEST))]
     while lengths[-1] >= 2 * _SHORTEST:
         lengths.append(_fast_length(lengths[-1] // 2))
-    size = min(signal.size, MAX_HELD)
-    starts = np.linspace(0, signal.size - size, -(-signal.size // size)).round().astype(int)
     sums: list[Any] = [0] * len(lengths)
-    for start in starts.tolist():
-        block = (signal[start : start + size] - signal.mean) / signal.scale
+    for block in blocks:
         for index, length in enumerate(lengths):
             # Of a long recording, only the finest spectrum sees every sample.
-            most = max(_SAMPLED // (starts.size * length), 2) if index and starts.size > 1 else size
+            most = max(_SAMPLED // (n_blocks * length), 2) if index and n_blocks > 1 else size
             sums[index] = sums[index] + _summed_periodograms(block, length, most)
     spectra = list(map(_averaged, sums, lengths))
-    if signal.real:
+    if np.isrealobj(block):
         # Taking out each segment's mean empties the first two points.
-        return [Spectrum(s.omega[2:], s.power[2:], s.averages[2:], s.step) for s in spectra]
+        return [
+            replace(each, omega=each.omega[2:], power=each.power[2:], averages=each.averages[2:])
+            for each in spectra
+        ]
     # A complex spectrum is a circle. It is cut open where it is quietest.
     seam = spectra[-1].omega[spectra[-1].power.argmin()] - 2 * np.pi
     return [_starting_at(spectrum, seam) for spectrum in spectra]
@@ -66,9 +77,10 @@ def _fast_length(most: int) -> int:
 
 def _summed_periodograms(block: np.ndarray, length: int, most: int) -> np.ndarray:
     """Return weighted sums over half-overlapping segments: of power, its square, the weights and 1."""
-    spare = block.size - length
+    spare = block.shape[1] - length
     starts = np.linspace(0, spare, round(2 * spare / length) + 1).round().astype(int)
-    rows = np.lib.stride_tricks.sliding_window_view(block, length)[some_rows(starts, most)]
+    windows = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
+    rows = windows[:, some_rows(starts, most)].reshape(-1, length)
     if np.isrealobj(rows):
         rows -= rows.mean(axis=1, keepdims=True)
     taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
@@ -86,7 +98,7 @@ def _averaged(sums: np.ndarray, length: int) -> Spectrum:
     averages = np.clip(2 * first**2 / (second + 1e-300) - 1, 1, count)
     power, step = first / weight, 2 * np.pi / length
     lowest = _DYNAMIC_RANGE * power.max() + 1e-60
-    return Spectrum(step * np.arange(power.size), power + lowest, averages, step)
+    return Spectrum(step * np.arange(power.size), power + lowest, averages, step, int(count[0]))
 
 
 def _weights(power: np.ndarray) -> np.ndarray:
@@ -102,4 +114,5 @@ def _weights(power: np.ndarray) -> np.ndarray:
 def _starting_at(spectrum: Spectrum, seam: float) -> Spectrum:
     first = round(seam / spectrum.step)
     power, averages = np.roll([spectrum.power, spectrum.averages], -first, axis=1)
-    return Spectrum(spectrum.omega + first * spectrum.step, power, averages, spectrum.step)
+    omega = spectrum.omega + first * spectrum.step
+    return replace(spectrum, omega=omega, power=power, averages=averages)

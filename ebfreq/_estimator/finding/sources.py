@@ -1,0 +1,162 @@
+"""From the peaks of all resolutions to sources: what belongs together, and what stands apart."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from ebfreq._estimator.finding.peaks import peak_ranges
+from ebfreq._estimator.finding.welch import Spectrum, welch_spectra
+from ebfreq._estimator.sampling import MAX_HELD, some_rows
+
+Gain = Callable[[np.ndarray], np.ndarray]
+
+_RESOLVED = 8  # points; a narrower peak has the shape of the taper, and not its own
+_BLUR = 2  # points, by which the taper widens a peak on each side
+_OF_ITS_OWN = 1 / 3  # the share of a range's power that must lie outside the sources within it
+_NESTED = 4  # a source this many times narrower than a peak around it is no mere part of that
+_EVEN = 6  # segments, from which they cover a record evenly
+_ROUNDING = 1e-10  # of the strongest source's power; weaker lines come from rounding its samples
+_MOST = 24  # sources that are looked at, the strongest first
+
+
+@dataclass(frozen=True)
+class Source:
+    """A range that stands out, with its `power` over the noise `floor`, and that power's `center`.
+
+    `carrier` is the range without the sidebands, if it has any.
+    """
+
+    low: float
+    high: float
+    center: float
+    power: float
+    floor: float
+    carrier: tuple[float, float] | None = None
+
+    def overlaps(self, other: "Source") -> bool:
+        return self.low < other.high and other.low < self.high
+
+    def holds(self, other: "Source") -> bool:
+        return self is not other and self.low <= other.low and other.high <= self.high
+
+
+class Finder:
+    """The `sources` that `spectra` show within `limits`, strongest first, and all their `neighbours`."""
+
+    def __init__(
+        self, spectra: list[Spectrum], real: bool, limits: tuple[float, float] | None
+    ) -> None:
+        self.spectra, self.real, self._limits = spectra, real, limits
+        # Powers are read off the finest spectrum that gives every sample its weight.
+        self._reference = next((each for each in spectra if each.n_segments >= _EVEN), spectra[-1])
+        found: list[Source] = []
+        for spectrum in spectra:
+            for low, high in peak_ranges(spectrum):
+                found = self._with_peak(found, low, high, spectrum.step)
+        self.neighbours = self._with_sidebands(found)
+        wanted = list(filter(self._wanted, self.neighbours))
+        least = _ROUNDING * max([each.power for each in wanted], default=0)
+        wanted = [each for each in wanted if each.power > least]
+        # Where there are too many, a line that is faint but clear ranks with a strong one.
+        by_power = sorted(wanted, key=lambda each: -each.power)
+        by_height = sorted(
+            wanted, key=lambda each: (each.high - each.low) * each.floor / each.power
+        )
+        ranked = list(dict.fromkeys(chain(*zip(by_power, by_height, strict=True))))
+        self.sources = sorted(ranked[:_MOST], key=lambda each: -each.power)
+
+    @staticmethod
+    def of_panel(
+        panel: np.ndarray, limits: tuple[float, float], gain: Gain = np.ones_like
+    ) -> "Finder":
+        """Return the finder for snapshots, as they were before a filter of this power `gain`."""
+        rows = some_rows(panel, MAX_HELD // panel.shape[1])[:, :MAX_HELD]
+        spectra = [
+            replace(each, power=each.power / gain(each.omega))
+            for each in welch_spectra([rows], rows.shape[1])
+        ]
+        return Finder(spectra, np.isrealobj(panel), limits)
+
+    def _wanted(self, source: Source) -> bool:
+        low, high = self._limits or (-np.inf, np.inf)
+        return self._limits is None or (source.center - low) % (2 * np.pi) <= high - low
+
+    def measured(self, low: float, high: float, floor: float | None = None) -> Source:
+        """Return the source that lies in this range; its floor is the median on both sides."""
+        spectrum = self._reference
+        inside, reach = spectrum.between(low, high), max(high - low, 12 * spectrum.step)
+        if floor is None:
+            around = spectrum.between(low - reach, high + reach)
+            beside = np.r_[around.start : inside.start, inside.stop : around.stop]
+            floor = float(np.median(spectrum.power[beside if beside.size else inside]))
+        # That spectrum would blur a neighbour into a range that only a finer one could show.
+        fine = [each for each in self.spectra if each.step <= spectrum.step][::-1]
+        spectrum = next((each for each in fine if high - low >= 2 * _BLUR * each.step), fine[-1])
+        inside = spectrum.between(low, high)
+        excess = np.maximum(spectrum.power[inside] - floor, 1e-6 * floor)
+        center = np.clip(excess @ spectrum.omega[inside] / excess.sum(), low, high)
+        power = excess.sum() * spectrum.step / (np.pi if self.real else 2 * np.pi)
+        return Source(low, high, float(center), float(power), floor)
+
+    def _with_peak(self, found: list[Source], low: float, high: float, step: float) -> list[Source]:
+        """Take in a peak of a coarser spectrum than those that showed the sources `found`."""
+        parts = [each for each in found if each.low < high and low < each.high]
+        if not parts:
+            return [*found, self.measured(low, high)]
+        if high - low < _RESOLVED * step or any(p.low <= low and high <= p.high for p in parts):
+            return found
+        whole = self.measured(
+            min(low, *(p.low for p in parts)), max(high, *(p.high for p in parts))
+        )
+        others = [each for each in found if not whole.overlaps(each)]
+        if len(others) + len(parts) < len(found):
+            return found
+        blur = _BLUR * self._reference.step
+        within = sum(self.measured(p.low - blur, p.high + blur, whole.floor).power for p in parts)
+        spills = within < (1 - _OF_ITS_OWN) * whole.power
+        centers = np.sort([part.center for part in parts])
+        spacing = np.diff(centers).min() if len(parts) > 1 else parts[0].high - parts[0].low
+        grows = len(parts) == 1 and whole.high - whole.low < _NESTED * spacing
+        if grows or self._is_one_tone(whole, spacing):
+            return [*others, whole]
+        return [*found, whole] if spills else found
+
+    def _is_one_tone(self, whole: Source, spacing: float) -> bool:
+        """Return whether lines `spacing` apart belong to one tone. A spectrum alone cannot tell."""
+        return False
+
+    def _with_sidebands(self, found: list[Source]) -> list[Source]:
+        return found
+
+    def peaks(self, sources: list[Source]) -> np.ndarray:
+        """Return rows of centre, half-width, height in dB and power, ascending."""
+        rows = [(*self._shape(each), each.power) for each in sources]
+        peaks = np.reshape(rows, (-1, 4))
+        peaks[:, 0] -= 2 * np.pi * np.rint(peaks[:, 0] / (2 * np.pi))
+        return peaks[peaks[:, 0].argsort()]
+
+    def _shape(self, source: Source) -> tuple[float, float, float]:
+        """Return a broad peak's centre and half-width at half power, and its height in dB."""
+        fine = self._reference
+        inside = fine.between(source.low, source.high)
+        excess = np.maximum(fine.power[inside] - source.floor, 1e-6 * source.floor)
+        width = fine.step * excess.sum() ** 2 / (excess @ excess)
+        spectrum = min(self.spectra, key=lambda each: abs(np.log(each.step * 12 / width)))
+        inside = spectrum.between(source.low, source.high)
+        omega, power = spectrum.omega[inside], spectrum.power[inside].copy()
+        for line in filter(source.holds, self.neighbours):
+            blurred = (
+                np.abs(omega - line.center) < (line.high - line.low) / 2 + _BLUR * spectrum.step
+            )
+            if not blurred.all():
+                power[blurred] = np.interp(omega[blurred], omega[~blurred], power[~blurred])
+        fine_omega = np.linspace(omega[0], omega[-1], 16 * omega.size)
+        top = np.convolve(power, [0.25, 0.5, 0.25]).max()
+        low, high = fine_omega[np.interp(fine_omega, omega, power) >= top / 2][[0, -1]]
+        return (
+            (low + high) / 2,
+            max(high - low, spectrum.step) / 2,
+            10 * np.log10(max(top / source.floor, 1)),
+        )
