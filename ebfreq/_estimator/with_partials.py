@@ -43,8 +43,10 @@ def fit_with_partials(
         if other.power >= _WHOLE * best.power
         and abs(other.evidence - best.evidence) <= _ALIKE * abs(best.evidence)
     )
-    strong = best.power > _AS_MUCH * sum(each.source.power for each in tones)
-    if not (asked or (strong and best.beat(ranges))):
+    outermost = [each for each in tones if not any(t.source.holds(each.source) for t in tones)]
+    strong = best.power > _AS_MUCH * sum(each.source.power for each in outermost)
+    surest = max(trials.values(), key=lambda each: each.gain)
+    if not (asked or (strong and surest.beat(ranges))):
         return None
     known = best.fundamentals if best.fundamentals.size and (request.n_bands or 1) == 1 else None
     pooled = fit_fundamentals(replace(request, samples=signal), length, known)

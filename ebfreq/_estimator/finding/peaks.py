@@ -10,6 +10,8 @@ from ebfreq._estimator.finding.welch import Spectrum
 
 _FALSE_ALARMS = 5e-5  # the chance that noise passes one valley's test anywhere in a spectrum
 _FALSE_ALARMS_BELOW = 0.1  # the same below a peak, times the number of points
+# A highest point with so few below it had few rivals, so noise may raise it over them with this chance.
+_FEW_POINTS, _CHANCE_BELOW = 24, 1e-3
 _VALLEY_WIDTHS = (1, 3, 9, 27)  # points; a narrow valley parts close lines, a wide one is steadier
 _REACH = 96  # points on each side; a wider peak is left to a coarser spectrum
 _CLEAR = 2.0  # however sure it is, a peak must fall to half its power
@@ -58,6 +60,12 @@ def _noise_ceilings(spectrum: Spectrum) -> np.ndarray:
             logs = np.interp(log_averages[part], np.log(_AVERAGES), _log_ratios(chance, width))
             level = mean[part] * np.maximum(np.exp(logs), _CLEAR)
             np.minimum(own, np.maximum(level, highest[part]), out=own)
+    top = int(spectrum.power.argmax())
+    if 1 < top < _FEW_POINTS:
+        below = np.s_[: top - 1]
+        count = spectrum.averages[below].mean()
+        ratio = max(fdtri(2 * count, count * top, 1 - _CHANCE_BELOW), _CLEAR)
+        ceilings[0, below] = np.minimum(ceilings[0, below], ratio * spectrum.power[below].mean())
     return ceilings
 
 

@@ -21,6 +21,9 @@ UNKNOWN = 255  # the level of a point that is out of range, or taken by another 
 AUDIBLE = 0.03  # a partial's power over the strongest one's
 _HEIGHTS = np.arange(256) / 10  # of each level
 _FOREIGN = 0.4  # the log likelihood a snapshot that a partial may lose by following the others
+_SLIGHT = (
+    0.2  # the log likelihood a snapshot that noise can add, as it helps to place the fundamental
+)
 _PURE_SHARE = 1e-3  # of the snapshots, in which the overtones all fade at once
 _FEWEST_TO_COMPARE = 8  # snapshots, for the quartiles of two partials' ratio
 # Where a fundamental is seldom found, a partial's range holds other lines.
@@ -249,7 +252,7 @@ def learn_source(spectra: Spectra, window: tuple[float, float], most: int) -> So
                 _gains(posteriors, spectra.at(order * omega + side)) for side in (0, -aside, aside)
             )
             # A floor that is too low makes every level look like a partial.
-            if gains.max() < max(np.max(beside, axis=1).mean(), 0) + SHOWN:
+            if gains.max() < max(np.max(beside, axis=1).mean(), _SLIGHT * len(total)) + SHOWN:
                 continue
             own = _KINDS[gains.argmax()][spectra.at(order * omega)]
             reach = int(spectra.one_bin / order / (omega[1] - omega[0]))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ebfreq._estimator.lines.spectrogram import periodograms
+from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.marginal.harmonics import (
     ANY_PARTIAL,
     AUDIBLE,
@@ -24,7 +25,6 @@ from ebfreq._estimator.sampling import some_rows
 _SOUNDING = 0.2  # the least share of snapshots in which a melody has its partials
 _DEPTH = 1e-4  # unasked, the floor lies no further under a snapshot's strongest line
 _LOUD = 0.1  # a melody's partials over the strongest line of all, at least
-_SHOWN = 3.0  # the log likelihood ratio a snapshot, of a row of partials over separate tones
 _APART = 0.9  # the share of the partials' power that must lie in bands of their own
 _ORDERS = np.arange(1, MOST_PARTIALS + 1)
 
@@ -45,7 +45,7 @@ class Partials:
 
     def beat(self, tones: Sequence[tuple[float, float]]) -> bool:
         """Return whether one fundamental tells the story better than these ranges of separate tones."""
-        return self.gain > _SHOWN and not self._lie_apart(tones)
+        return self.gain > SHOWN and not self._lie_apart(tones)
 
     def _lie_apart(self, ranges: Sequence[tuple[float, float]]) -> bool:
         """Return whether the fundamental, and nearly all of the power, have `ranges` of their own."""
