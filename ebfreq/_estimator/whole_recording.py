@@ -40,7 +40,7 @@ def fit_recording(request: Request) -> Findings:
     finder = RecordingFinder(signal, request.limits)
     found = isolate(finder)
     tones = [each for each in found if is_tone(*each.narrowed())]
-    if pooled := fit_with_partials(request, signal, found, tones):
+    if pooled := fit_with_partials(request, signal, finder, tones):
         return pooled
     chosen = tones if request.n_bands is None else found[: request.n_bands]
     shared = request.method == "subspace" or (request.equal_widths and len(chosen) > 1)

@@ -9,7 +9,7 @@ from scipy.special import fdtri
 from ebfreq._estimator.finding.welch import Spectrum
 
 _FALSE_ALARMS = 5e-5  # the chance that noise passes one valley's test anywhere in a spectrum
-_FALSE_ALARMS_BELOW = 0.1  # the same below a peak, times the number of points
+_FALSE_ALARMS_IF_SHORT = 0.1  # the same in a short one, times its number of points
 # A highest point with so few below it had few rivals, so noise may raise it over them with this chance.
 _FEW_POINTS, _CHANCE_BELOW = 24, 1e-3
 _VALLEY_WIDTHS = (1, 3, 9, 27)  # points; a narrow valley parts close lines, a wide one is steadier
@@ -48,18 +48,17 @@ def _noise_ceilings(spectrum: Spectrum) -> np.ndarray:
     """
     size = spectrum.power.size
     ceilings = np.full((2, size), np.inf)
-    # A slow rhythm in a short spectrum leaves few points below it, so less proof is asked there.
-    chances = max(_FALSE_ALARMS_BELOW / size, _FALSE_ALARMS) / size, _FALSE_ALARMS / size
+    # A short spectrum has few points to show its noise by, and few valleys to pass by chance.
+    chance = max(_FALSE_ALARMS_IF_SHORT / size, _FALSE_ALARMS) / size
     for width in _VALLEY_WIDTHS:
         power, averages = np.pad(
             [spectrum.power, spectrum.averages], [(0,), (width // 2,)], "symmetric"
         )
         mean, highest = _running_mean(power, width), maximum_filter1d(power, width)
         log_averages = np.log(_running_mean(averages, width))
-        for own, chance, part in zip(ceilings, chances, np.s_[:size, -size:], strict=True):
-            logs = np.interp(log_averages[part], np.log(_AVERAGES), _log_ratios(chance, width))
-            level = mean[part] * np.maximum(np.exp(logs), _CLEAR)
-            np.minimum(own, np.maximum(level, highest[part]), out=own)
+        logs = np.interp(log_averages, np.log(_AVERAGES), _log_ratios(chance, width))
+        level = np.maximum(mean * np.maximum(np.exp(logs), _CLEAR), highest)
+        ceilings = np.minimum(ceilings, [level[:size], level[-size:]])
     top = int(spectrum.power.argmax())
     if 1 < top < _FEW_POINTS:
         below = np.s_[: top - 1]

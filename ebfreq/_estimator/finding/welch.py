@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
+from ebfreq._estimator.lines.fourier import detrend
 from ebfreq._estimator.sampling import some_rows
 
 _SHORTEST, LONGEST = 16, 2**18  # samples in a segment
@@ -61,7 +62,7 @@ def welch_spectra(blocks: Iterable[np.ndarray], size: int, n_blocks: int = 1) ->
             sums[index] = sums[index] + _summed_periodograms(block, length, most)
     spectra = list(map(_averaged, sums, lengths))
     if np.isrealobj(block):
-        # Taking out each segment's mean empties the first two points.
+        # Taking out each segment's mean and slope empties the first two points.
         return [
             replace(each, omega=each.omega[2:], power=each.power[2:], averages=each.averages[2:])
             for each in spectra
@@ -80,9 +81,7 @@ def _summed_periodograms(block: np.ndarray, length: int, most: int) -> np.ndarra
     spare = block.shape[1] - length
     starts = np.linspace(0, spare, round(2 * spare / length) + 1).round().astype(int)
     windows = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
-    rows = windows[:, some_rows(starts, most)].reshape(-1, length)
-    if np.isrealobj(rows):
-        rows -= rows.mean(axis=1, keepdims=True)
+    rows = detrend(windows[:, some_rows(starts, most)].reshape(-1, length))
     taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
     rows *= taper / np.linalg.norm(taper)
     transform = fft.rfft(rows) if np.isrealobj(rows) else fft.fft(rows)

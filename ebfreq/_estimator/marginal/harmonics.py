@@ -19,6 +19,7 @@ POINTS = 8  # of the spectra, a bin
 CLEAR = 10.0  # the height of a line that noise seldom makes; beyond it a line's worth grows slowly
 UNKNOWN = 255  # the level of a point that is out of range, or taken by another source
 AUDIBLE = 0.03  # a partial's power over the strongest one's
+LOUD_ROWS = 0.8  # the quantile of the rows that is taken to hold the source
 _HEIGHTS = np.arange(256) / 10  # of each level
 _FOREIGN = 0.4  # the log likelihood a snapshot that a partial may lose by following the others
 _SLIGHT = (
@@ -66,11 +67,11 @@ class Spectra:
         depth: float = 0.0,
         usual: UsualFloor | None = None,
     ) -> "Spectra":
-        """Return the spectra up to a little beyond `top`, with floors at least `depth` of the peak."""
+        """Return the spectra up to a little beyond `top`, with floors at least `depth` of a loud peak."""
         one_bin = 2 * np.pi / rows.shape[1]
         heights = periodograms(rows, POINTS, tapered=tapered, top=min(top + 16 * one_bin, np.pi))
         floor, usual = floors(heights, POINTS, usual)
-        floor = np.maximum(floor, depth * heights.max(axis=1, keepdims=True))
+        floor = np.maximum(floor, depth * np.quantile(heights.max(axis=1), LOUD_ROWS))
         heights /= floor
         # A strong peak is scaled down whole, so that it keeps its shape.
         excess = np.maximum(maximum_filter1d(heights, 4 * POINTS + 1, axis=1) / CLEAR, 1)

@@ -23,7 +23,7 @@ from ebfreq._estimator.marginal.sources import (
 from ebfreq._estimator.sampling import some_rows
 
 _SOUNDING = 0.2  # the least share of snapshots in which a melody has its partials
-_DEPTH = 1e-4  # unasked, the floor lies no further under a snapshot's strongest line
+_DEPTH = 1e-4  # unasked, the floor lies no further under the strongest lines
 _LOUD = 0.1  # a melody's partials over the strongest line of all, at least
 _APART = 0.9  # the share of the partials' power that must lie in bands of their own
 _ORDERS = np.arange(1, MOST_PARTIALS + 1)

@@ -9,6 +9,7 @@ from ebfreq._estimator.lines.spectrogram import periodograms
 from ebfreq._estimator.marginal.curves import SHOWN, Curves
 from ebfreq._estimator.marginal.harmonics import (
     CLEAR,
+    LOUD_ROWS,
     POINTS,
     UNKNOWN,
     Source,
@@ -32,7 +33,6 @@ _BETTER = 1.15  # a lower octave has more partials to explain chance lines with,
 _STEADY = 0.7  # the share of snapshots in which a further line must be clear, unasked
 _MOST_FURTHER = 4
 _LEAKY_SHARE = 0.02  # of the spectrum; chance alone marks less of it as leaky
-_LOUD_ROWS = 0.8  # the quantile of the rows that is taken to hold the source
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +172,7 @@ def _fundamentals(spectra: Spectra, limits: tuple[float, float], most: int) -> n
     omega, _, scores = search_fundamentals(spectra, limits, most)
     # In its pauses, a loud source would take up any lesser line.
     tops = scores.max(axis=1)
-    scores = scores[tops >= min(np.quantile(tops, _LOUD_ROWS) / 2, tops.max())]
+    scores = scores[tops >= min(np.quantile(tops, LOUD_ROWS) / 2, tops.max())]
     below = np.cumsum(mixing(scores, 20)[0].sum(axis=0), dtype=float)
     return omega[np.searchsorted(below, below[-1] * np.linspace(_FEW, 1 - _FEW, 50))]
 

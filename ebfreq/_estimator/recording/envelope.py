@@ -31,6 +31,11 @@ class Beats:
         self._transform = fft.fft(samples, fft.next_fast_len(length)) * np.sqrt(factor / length)
         self._step = 2 * np.pi / (factor * self._transform.size)
 
+    def median_frequency(self) -> float:
+        """Return the positive frequency that has half of the power below it."""
+        below = np.cumsum(np.abs(self._transform[: self._transform.size // 2]) ** 2)
+        return self._step * float(np.searchsorted(below, below[-1] / 2))
+
     def _bins(self, low: float, high: float) -> np.ndarray:
         first, last = np.rint(np.array([low, high]) / self._step).astype(int)
         return np.arange(first, last + 1)

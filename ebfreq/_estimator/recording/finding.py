@@ -21,7 +21,7 @@ class RecordingFinder(Finder):
 
     def __init__(self, recording: Signal, limits: tuple[float, float] | None) -> None:
         signal, self.factor = recording.decimated(limits[1]) if limits else (recording, 1)
-        self.signal, self._beats = signal, Beats(signal, self.factor)
+        self.signal, self.beats = signal, Beats(signal, self.factor)
         size = min(signal.size, MAX_HELD)
         starts = np.linspace(0, signal.size - size, -(-signal.size // size)).round().astype(int)
         blocks = (
@@ -31,7 +31,7 @@ class RecordingFinder(Finder):
         super().__init__([each.undecimated(self.factor) for each in spectra], signal.real, limits)
 
     def _is_one_tone(self, whole: Source, spacing: float) -> bool:
-        return self._beats.is_one_tone(whole.low, whole.high, whole.floor, spacing / 2)
+        return self.beats.is_one_tone(whole.low, whole.high, whole.floor, spacing / 2)
 
     def _with_sidebands(self, found: list[Source]) -> list[Source]:
         """Widen each source, the strongest first, over the neighbours that only modulate it."""
@@ -59,4 +59,4 @@ class RecordingFinder(Finder):
         mirror = self.measured(across[0], across[1], line.floor)
         if line.power < carrier.power / 3 and 1 / 3 < mirror.power / line.power < 3:
             return True
-        return not self._beats.between(line.low, line.high, carrier.low, carrier.high, line.floor)
+        return not self.beats.between(line.low, line.high, carrier.low, carrier.high, line.floor)
