@@ -17,7 +17,7 @@ MERGED = _stating_cure(
 )
 POOR_FIT = _stating_cure(
     "poor_fit",
-    "fits the model badly: one steady sinusoid a snapshot leaves over a tenth of its power",
+    "fits the model badly: one steady sinusoid a snapshot leaves much of its power",
     "lower `snapshot_length`",
 )
 NOISE_LIKE = _stating_cure(
@@ -35,6 +35,16 @@ OVERTONE = _stating_cure(
     "overtone",
     "is a multiple of a lower line that is in no band",
     'pass `harmonics="auto"` for the fundamental',
+)
+HIGHER_PARTIAL = _stating_cure(
+    "higher_partial",
+    "the strongest row, at {}, lies at a multiple of a lower one, and may be its overtone",
+    'pass `harmonics="auto"` for the fundamental',
+)
+UNCLAIMED_PEAK = _stating_cure(
+    "unclaimed_peak",
+    "the spectrum is highest near {}, but noise could make such a peak, so it has no row",
+    "if a rhythm is there, give its `band`, and `n_bands`",
 )
 NEAR_AN_END = _stating_cure(
     "near_an_end",

@@ -10,8 +10,10 @@ from ebfreq._estimator.methods.model_checks import unclaimed_lines
 from ebfreq._estimator.one_length import fit_at_length
 from ebfreq._estimator.report.remarks import band_warnings, fit_notes
 from ebfreq._estimator.report.transients import transient_warning
+from ebfreq._estimator.report.units import with_unit
 from ebfreq._estimator.request import Request, checked
 from ebfreq._estimator.whole_recording import fit_recording
+from ebfreq._support.messages import Diagnostic
 
 
 def estimate(
@@ -115,6 +117,9 @@ def _report(request: Request, found: Findings, chosen_length: bool) -> Fit:
     overview, counted = found.overview, request.n_bands is None
     raised = request.file_warnings + band_warnings(overview, request.fs, request.unit)
     raised += unclaimed_lines(overview) if counted or request.partials > 1 else ()
+    for omega, hint in found.hints:
+        text = hint.marked.format(with_unit(omega, request.fs, request.unit, 3))
+        raised += (Diagnostic(f"{text}.", hint.kind, hint.cure),)
     recording = request.samples.ndim == 1
     if not (recording and found.led_by_a_lasting_band):
         raised += transient_warning(

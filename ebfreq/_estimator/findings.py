@@ -1,5 +1,6 @@
 """What was found in the data, before it is given units and words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ebfreq._estimator.band import Band
 from ebfreq._estimator.methods.solution import Solution
+from ebfreq._support.messages import Diagnostic
 
 
 class View(NamedTuple):
@@ -34,6 +36,8 @@ class Findings:
         Rows of centre, half-width, height in dB and power. If None, they are sought in that panel.
     missing_share : float
         The share of the samples that were gaps, and were bridged.
+    hints : sequence of (float, Diagnostic)
+        Warnings about the whole record, each with the frequency that it is to name.
     """
 
     bands: list[Band]
@@ -44,6 +48,7 @@ class Findings:
     picture: View
     broad_peaks: np.ndarray | None = None
     missing_share: float = 0.0
+    hints: Sequence[tuple[float, Diagnostic]] = ()
 
     @property
     def led_by_a_lasting_band(self) -> bool:

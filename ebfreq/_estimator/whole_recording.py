@@ -6,7 +6,6 @@ import numpy as np
 
 from ebfreq._estimator import diagnostics
 from ebfreq._estimator.band import Band
-from ebfreq._estimator.finding.sources import Source
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.by_marginal import Learning, solve_isolated
@@ -16,18 +15,18 @@ from ebfreq._estimator.panel.preparation import Preparation, prepare
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.zoom import Zoom, zoom_for
 from ebfreq._estimator.recording.baseband import Baseband, isolate
+from ebfreq._estimator.recording.doubts import doubts_about
 from ebfreq._estimator.recording.envelope import is_tone
 from ebfreq._estimator.recording.finding import RecordingFinder
 from ebfreq._estimator.recording.following import best_length
 from ebfreq._estimator.recording.signal import Signal
-from ebfreq._estimator.report.relations import FAR_BELOW, PICTURED, WIDEST
+from ebfreq._estimator.report.relations import FAR_BELOW, PICTURED, worth_listing
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD, some_rows
 from ebfreq._estimator.with_partials import fit_with_partials
 
 _BINS_APART = 4  # at which a tapered periodogram shows two lines clearly
 _MOSTLY_MEASURED = 0.5  # the share of a snapshot that must be no gap
-_NEAR_MULTIPLE, _FAINTEST_FUNDAMENTAL = 0.03, 1 / 30  # shares of a frequency, and of its power
 
 
 def fit_recording(request: Request) -> Findings:
@@ -55,11 +54,10 @@ def fit_recording(request: Request) -> Findings:
         elif baseband not in tones:
             band.solution.doubts.append((0, diagnostics.NOISE_LIKE))
     rest = [each.source for each in found if each not in bands]
-    if found and found[0] in bands and any(_is_multiple(found[0].source, each) for each in rest):
-        bands[found[0]].solution.doubts.append((0, diagnostics.OVERTONE))
     ascending = sorted(bands.values(), key=lambda band: band.center)
     peaks = finder.peaks(rest) * [1, 1, 1, signal.scale**2]
-    return _side_by_side(request, signal, ascending, peaks[peaks[:, 1] < WIDEST])
+    findings = _side_by_side(request, signal, ascending, worth_listing(peaks))
+    return replace(findings, hints=doubts_about(finder, [each.source for each in bands]))
 
 
 def _fit_alone(request: Request, signal: Signal, baseband: Baseband) -> Band:
@@ -78,12 +76,6 @@ def _fit_alone(request: Request, signal: Signal, baseband: Baseband) -> Band:
         preparation, baseband, starts[:, None] + np.arange(n_samples), learning
     )
     return Band(solution, 0, starts * baseband.factor, length)
-
-
-def _is_multiple(source: Source, lower: Source) -> bool:
-    """Return whether a source lies at twice or three times one that is not far weaker."""
-    near = np.isclose(source.center, lower.center * np.array([2, 3]), rtol=_NEAR_MULTIPLE).any()
-    return bool(near and lower.power > _FAINTEST_FUNDAMENTAL * source.power)
 
 
 def _side_by_side(

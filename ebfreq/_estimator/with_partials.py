@@ -46,7 +46,8 @@ def fit_with_partials(
     surest = max(trials.values(), key=lambda each: each.gain)
     if not (asked or (best.power > _AS_MUCH * explained and surest.beat(ranges))):
         return None
-    known = best.fundamentals if best.fundamentals.size and (request.n_bands or 1) == 1 else None
+    first = best.fundamentals.size >= _FEWEST_SNAPSHOTS and request.n_bands in (None, 1)
+    known = best.fundamentals if first else None
     pooled = fit_fundamentals(replace(request, samples=signal), length, known)
     return pooled and replace(pooled, missing_share=signal.n_missing / signal.size)
 

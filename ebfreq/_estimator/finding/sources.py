@@ -50,13 +50,13 @@ class Finder:
     ) -> None:
         self.spectra, self.real, self._limits = spectra, real, limits
         # Powers are read off the finest spectrum that gives every sample its weight.
-        self._reference = next((each for each in spectra if each.n_segments >= _EVEN), spectra[-1])
+        self.reference = next((each for each in spectra if each.n_segments >= _EVEN), spectra[-1])
         found: list[Source] = []
         for spectrum in spectra:
             for low, high in peak_ranges(spectrum):
                 found = self._with_peak(found, low, high, spectrum.step)
         self.neighbours = self._with_sidebands(found)
-        wanted = list(filter(self._wanted, self.neighbours))
+        wanted = [each for each in self.neighbours if self.wanted(each.center)]
         least = _ROUNDING * max([each.power for each in wanted], default=0)
         wanted = [each for each in wanted if each.power > least]
         # Where there are too many, a line that is faint but clear ranks with a strong one.
@@ -79,13 +79,14 @@ class Finder:
         ]
         return Finder(spectra, np.isrealobj(panel), limits)
 
-    def _wanted(self, source: Source) -> bool:
-        low, high = self._limits or (-np.inf, np.inf)
-        return self._limits is None or (source.center - low) % (2 * np.pi) <= high - low
+    def wanted(self, omega: np.ndarray | float) -> np.ndarray:
+        """Return whether frequencies lie within the limits, a whole turn being no distance."""
+        low, high = self._limits or (0, 2 * np.pi)
+        return np.mod(omega - low, 2 * np.pi) <= high - low
 
     def measured(self, low: float, high: float, floor: float | None = None) -> Source:
         """Return the source that lies in this range; its floor is the median on both sides."""
-        spectrum = self._reference
+        spectrum = self.reference
         inside, reach = spectrum.between(low, high), max(high - low, 12 * spectrum.step)
         if floor is None:
             around = spectrum.between(low - reach, high + reach)
@@ -113,7 +114,7 @@ class Finder:
         others = [each for each in found if not whole.overlaps(each)]
         if len(others) + len(parts) < len(found):
             return found
-        blur = _BLUR * self._reference.step
+        blur = _BLUR * self.reference.step
         within = sum(self.measured(p.low - blur, p.high + blur, whole.floor).power for p in parts)
         spills = within < (1 - _OF_ITS_OWN) * whole.power
         centers = np.sort([part.center for part in parts])
@@ -139,7 +140,7 @@ class Finder:
 
     def _shape(self, source: Source) -> tuple[float, float, float]:
         """Return a broad peak's centre and half-width at half power, and its height in dB."""
-        fine = self._reference
+        fine = self.reference
         inside = fine.between(source.low, source.high)
         excess = np.maximum(fine.power[inside] - source.floor, 1e-6 * source.floor)
         width = fine.step * excess.sum() ** 2 / (excess @ excess)

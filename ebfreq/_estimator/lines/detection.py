@@ -79,21 +79,22 @@ def _detected(peaks: Peaks, group: np.ndarray) -> np.ndarray:
     # A clear band would carry any neighbour through with it, so only its peers are judged with it.
     gains = ToneOrNoise(peaks, group).sinusoids(group)
     peers = gains >= min(_PEER * gains.max(), gains.max())
-    together = _wins(peaks, group[peers])
-    # Each half of a peak of noise can pass for a broadened line, once the other half is taken out.
+    alone = sinusoid_over_noise(peaks, group[[gains.argmax()]]) if peers.sum() > 1 else 0
+    together = _wins(peaks, group[peers], max(alone, 0))
     kept = [
-        (together or is_pure(peaks, band)) if peer else gain > SHOWN and _wins(peaks, band[None])
+        (peer and together) or (gain > SHOWN and _wins(peaks, band[None]))
         for band, peer, gain in zip(group, peers, gains, strict=True)
     ]
     return group[np.array(kept, bool)]
 
 
-def _wins(peaks: Peaks, group: np.ndarray) -> bool:
-    """Return whether sinusoids in these candidates beat noise, by enough to pay for each."""
+def _wins(peaks: Peaks, group: np.ndarray, rival: float = 0.0) -> bool:
+    """Return whether sinusoids in these candidates beat noise and a `rival` by enough to pay for each."""
     if len(group) == 1 and is_pure(peaks, group[0]):
         return True
     price = len(group) + any(_at_an_end(peaks, band) for band in group)
-    return sinusoid_over_noise(peaks, group, _BROADENED if price == 1 else FINEST) > SHOWN * price
+    finest = _BROADENED if price == 1 else FINEST
+    return sinusoid_over_noise(peaks, group, finest) > rival + SHOWN * price
 
 
 def _keeps_its_level(peaks: Peaks, panel: np.ndarray, band: np.ndarray) -> bool:

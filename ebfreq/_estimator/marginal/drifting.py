@@ -26,6 +26,7 @@ _OUTLIERS = 2e-3  # the share of snapshots that leave the track for a fresh draw
 _SHOWN = 1.5  # the log Bayes factor that shows drift; independent snapshots reach it once in 300
 _ANYWHERE = 1e-3  # the share of the long-run density that is spread over the whole grid
 _TRIAL_ROWS = 400  # enough to choose among so few steps
+_RANGES = 16
 _TRACKS, _DRAWS = 32, 128  # whole tracks that are drawn, and long-run values for each
 _FORGETS = 2  # a record is taken to outlast its own memory this many times, or it bounds nothing
 _RAMP = 0.9  # the share of a track's variance that a straight line must explain
@@ -87,13 +88,17 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
     known, heights = independent.density(curves)
     masses = np.diff(np.interp(edges, known, np.append(0, np.cumsum(heights)))) + 1e-300
     masses = (1 - _ANYWHERE) * masses / masses.sum() + _ANYWHERE / masses.size
-    cells, walks = _emissions(curves, edges, masses), _walks(masses)
-    scores = _log_likelihoods(cells, masses, walks) + np.log(_JUMP_ODDS)
+    cells = _emissions(curves, edges, masses)
+    # Whether there is any memory is asked of a chain between a few equally likely ranges.
+    ranges = np.unique(np.searchsorted(np.cumsum(masses), np.arange(_RANGES) / _RANGES))
+    shares = np.add.reduceat(masses, ranges)
+    scores = _log_posteriors(np.add.reduceat(cells * masses, ranges, axis=1) / shares, shares)
     gain = logsumexp(scores[1:]) - np.log(len(scores) - 1) - logsumexp(scores[0])
     if gain < _SHOWN and not always:
         return None
+    scores = _log_posteriors(cells, masses)
     step, jump = np.unravel_index(scores.argmax(), scores.shape)
-    moves = (1 - _JUMPS[jump]) * walks[step] + _JUMPS[jump] * masses
+    moves = (1 - _JUMPS[jump]) * _walks(masses, _STEPS[[step]])[0] + _JUMPS[jump] * masses
 
     rng = np.random.default_rng(0)
     tracks = _draw_tracks(curves, edges, cells, masses, moves, rng)
@@ -123,11 +128,11 @@ def _emissions(curves: Curves, edges: np.ndarray, masses: np.ndarray) -> np.ndar
     return cells + (curves.background(Prior.outlier_share) + _OUTLIERS * cells @ masses)[:, None]
 
 
-def _walks(masses: np.ndarray) -> np.ndarray:
+def _walks(masses: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Return the chance of each move between cells, for each step, shaped (steps, from, to)."""
     below = np.append(0, np.cumsum(masses)).clip(1e-12, 1 - 1e-12)
     edges, middles = ndtri(below), ndtri((below[1:] + below[:-1]) / 2)[:, None]
-    steps = _STEPS[:, None, None]
+    steps = steps[:, None, None]
     memory = np.sqrt(1 - steps**2)
     # Where in its cell the frequency lay is unknown, which adds to the step.
     blur = np.hypot(steps, memory * np.minimum(np.diff(edges), 1)[:, None] / np.sqrt(12))
@@ -135,22 +140,21 @@ def _walks(masses: np.ndarray) -> np.ndarray:
     return walks / walks.sum(axis=2, keepdims=True)
 
 
-def _log_likelihoods(cells: np.ndarray, masses: np.ndarray, walks: np.ndarray) -> np.ndarray:
+def _log_posteriors(cells: np.ndarray, masses: np.ndarray) -> np.ndarray:
     """Run the forward pass for every step and jump at once, where the snapshots say the most."""
     contrast = np.cumsum(np.append(0, np.log(cells.max(axis=1) / cells.mean(axis=1))))
     count = min(len(cells), _TRIAL_ROWS)
     first = np.argmax(contrast[count:] - contrast[:-count])
     cells = cells[first : first + count]
     cells = np.maximum(cells / cells.max(axis=1, keepdims=True), 1e-12).astype(np.float32)
-    walks, jumps = walks.astype(np.float32), _JUMPS[:, None].astype(np.float32)
-    fresh = jumps * masses.astype(np.float32)
-    expected = np.tile(masses.astype(np.float32), (len(walks), _JUMPS.size, 1))
-    totals = np.empty((count, len(walks), _JUMPS.size, 1), np.float32)
+    walks, jumps = _walks(masses, _STEPS).astype(np.float32), _JUMPS[:, None].astype(np.float32)
+    totals = np.empty((count, len(walks), _JUMPS.size), np.float32)
+    expected = fresh = masses.astype(np.float32) * np.ones((len(walks), _JUMPS.size, 1), np.float32)
+    fresh, staying = jumps * fresh, 1 - jumps
     for row, total in zip(cells, totals, strict=True):
-        expected *= row
-        expected.sum(axis=2, keepdims=True, out=total)
-        expected = (expected * ((1 - jumps) / total)) @ walks + fresh
-    return np.log(totals, dtype=float).sum(axis=(0, 3))
+        np.matmul(expected, row, out=total)
+        expected = (expected * row * (staying / total[..., None])) @ walks + fresh
+    return np.log(totals, dtype=float).sum(axis=0) + np.log(_JUMP_ODDS)
 
 
 def _forward(cells: np.ndarray, masses: np.ndarray, moves: np.ndarray) -> np.ndarray:

@@ -79,7 +79,8 @@ def find_partials(
     partials = spectra.powers(spectra.columns(np.outer(best, _ORDERS)))
     counts = (partials > 0).cumsum(axis=1)
     power = (spectra.heights * spectra.floor)[:, spectra.columns(omega[0]) :]
-    sounding = ((counts > 1) & (counts > _ORDERS / 2)).any(axis=1)
+    # Two lines are often in some simple ratio, so without the fundamental a run takes three.
+    sounding = ((counts + counts[:, :1] > 2) & (counts > _ORDERS / 2)).any(axis=1)
     sounding &= partials.sum(axis=1) > _LOUD * power.max(axis=1)
     if not most and sounding.sum() < max(_SOUNDING * len(best), 4):
         return None

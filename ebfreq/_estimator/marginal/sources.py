@@ -99,7 +99,9 @@ def find_sources(
         else:
             found = _fundamentals(spectra, limits, most) if seen is None else seen
             window = _range(found, limits, _STEP if (n_bands or 1) > 1 else _LEAP, one_bin)
-        each.append(_in_its_octave(spectra, window, limits, most))
+        # Where the snapshots have chosen their octave, a lower one would only gain the pauses' lines.
+        lowest = low if seen is None else window[0]
+        each.append(_in_its_octave(spectra, window, (lowest, limits[1]), most))
     if all(source.orders.size == 1 for source in each):
         return None
     top = min(top, max(source.orders.max() * source.window[1] for source in each))

@@ -33,7 +33,7 @@ from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.following import follow
 from ebfreq._estimator.sampling import MAX_HELD
 
-_POOR_AT_BEST = 0.3  # the share of its power that a tone may leave at the length that suits it best
+_POOR_AT_BEST = 0.6  # the share of its power that a tone may leave at the length that suits it best
 _FAINT = 1.5  # log evidence a snapshot
 
 

@@ -10,7 +10,10 @@ from ebfreq._estimator.lines.peaks import MAX_PEAKS
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.whitening import power_gain
 
-WIDEST = np.pi / 7  # the half-width from which a peak is only the colour of the noise
+_WIDEST, _LOWEST = (
+    np.pi / 7,
+    2.5,
+)  # a half-width, and dB; beyond them a peak is the colour of the noise
 FAR_BELOW = 1e-4  # of the strongest row's power; a table folds weaker rows into one line
 PICTURED = 1e-2  # likewise; a picture of the tracks leaves weaker ones out
 _FAINTEST = 1e3  # a harmonic over its fundamental, in power
@@ -72,8 +75,13 @@ def broad_peaks(solution: Solution, counted: bool) -> np.ndarray:
     reach = 2 * solution.half_widths + _SKIRT * one_bin
     claimed = (np.abs(centers[:, None] - solution.centers) < reach) & (widths[:, None] < reach)
     least = 0 if counted and solution.centers.size < MAX_PEAKS else one_bin
-    listed = ~claimed.any(axis=1) & (widths > least) & (widths < WIDEST * preparation.zoom.factor)
+    listed = ~claimed.any(axis=1) & (widths > least)
     powers = preparation.signal_powers(powers * power_gain(preparation.taps, centers), centers)
     rows = [preparation.measured(centers), widths / preparation.zoom.factor, heights, powers]
-    peaks = np.column_stack(rows)[listed]
+    return worth_listing(np.column_stack(rows)[listed])
+
+
+def worth_listing(peaks: np.ndarray) -> np.ndarray:
+    """Return the rows of centre, half-width, height and power that are real peaks, ascending."""
+    peaks = peaks[(peaks[:, 1] < _WIDEST) & (peaks[:, 2] > _LOWEST)]
     return peaks[peaks[:, 0].argsort()]

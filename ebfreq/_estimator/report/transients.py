@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from ebfreq._estimator.panel.preparation import Preparation
-from ebfreq._estimator.report.units import digits, natural_unit
+from ebfreq._estimator.report.units import with_unit
 from ebfreq._support.messages import Diagnostic
 
 _MOMENTS = 64  # into which a record is cut, to follow its loudness
@@ -27,18 +27,12 @@ def transient_warning(
         if span := _loud_span(envelope):
             part = rows[:, int(span[0] * rows.shape[1]) : int(span[1] * rows.shape[1])]
             n_fft = fft.next_fast_len(2 * part.shape[1])
-            omega = (
-                2
-                * np.pi
-                * fft.fftfreq(n_fft)[np.sum(np.abs(fft.fft(part, n_fft)) ** 2, axis=0).argmax()]
-            )
-            peak = preparation.measured(np.abs(omega) if np.isrealobj(panel) else omega) * (
-                fs / (2 * np.pi) if fs else 1
-            )
-            shown, scale = natural_unit(peak, unit)
+            spectrum = np.sum(np.abs(fft.fft(part, n_fft)) ** 2, axis=0)
+            omega = 2 * np.pi * fft.fftfreq(n_fft)[spectrum.argmax()]
+            peak = preparation.measured(np.abs(omega) if np.isrealobj(panel) else omega)
             text = (
                 f"{what} holds a transient, such as a ring-down or a lone burst, strongest near "
-                f"{digits(float(peak) * scale, 3)} {shown}: most of the energy lies between "
+                f"{with_unit(float(peak), fs, unit, 3)}: most of the energy lies between "
                 f"{span[0]:.0%} and {span[1]:.0%} of its length. "
                 "A band describes only what lasts."
             )

@@ -16,6 +16,13 @@ def natural_unit(frequencies: np.ndarray, unit: str) -> tuple[str, float]:
     return f"cycles/{name}", _SECONDS[name]
 
 
+def with_unit(omega: float, fs: float | None, unit: str, count: int) -> str:
+    """Return `count` digits of a frequency that is in radians per sample, with the unit that suits it."""
+    value = omega * (fs / (2 * np.pi) if fs else 1)
+    shown, scale = natural_unit(np.array(value), unit)
+    return f"{digits(value * scale, count)} {shown}"
+
+
 def period(frequency: float, unit: str) -> str:
     """Return the period of a frequency in a `unit` such as cycles/day.
 
