@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ebfreq._estimator.marginal.drifting import Drifting
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
 from ebfreq._estimator.methods.solution import Solution
 
@@ -24,14 +25,28 @@ class Band:
 
     @property
     def half_width(self) -> float:
-        return float(self.solution.half_widths[self.index] / self._factor)
+        return float(self.solution.half_widths[self.index] / self.factor)
+
+    @property
+    def prior(self) -> str:
+        return self.solution.priors[self.index]
+
+    @property
+    def resolved(self) -> bool:
+        return bool(self.solution.resolved[self.index])
+
+    @property
+    def chain(self) -> Drifting | None:
+        return self.solution.chains()[self.index]
+
+    @property
+    def partials(self) -> tuple[int, ...]:
+        return tuple(self.solution.partials()[self.index].tolist())
 
     @cached_property
     def power(self) -> float:
-        solution = self.solution
-        return solution.preparation.signal_powers(solution.levels()[0], solution.centers)[
-            self.index
-        ]
+        powers, centers = self.solution.levels()[0], self.solution.centers
+        return self.solution.preparation.signal_powers(powers, centers)[self.index]
 
     @property
     def mean_power(self) -> float:
@@ -44,12 +59,12 @@ class Band:
         return self.solution.preparation.noise_variances(levels, self.solution.centers)[self.index]
 
     @property
-    def _factor(self) -> int:
+    def factor(self) -> int:
         return self.solution.preparation.zoom.factor
 
     def measured(self, omega: np.ndarray) -> np.ndarray:
         """Convert the solution's frequencies; each stays beside the centre, even across pi."""
-        return self.center + (omega - self.solution.centers[self.index]) / self._factor
+        return self.center + (omega - self.solution.centers[self.index]) / self.factor
 
     def intervals(self, level: float) -> np.ndarray:
         """Return the centre's interval, and below it the half-width's."""
@@ -57,21 +72,21 @@ class Band:
         ends = self.measured(centers[self.index])
         if self.solution.preparation.real:
             ends = ends.clip(0, np.pi)
-        return np.array([ends, widths[self.index] / self._factor])
+        return np.array([ends, widths[self.index] / self.factor])
 
     def density(self) -> tuple[np.ndarray, np.ndarray]:
         """Return evenly spaced frequencies, and the learned prior's density at them."""
         edges, heights = self.solution.density(self.index)
         # A zero at each end closes the curve, so that it draws and integrates as it should.
         omega = edges[0] + (edges[1] - edges[0]) * (np.arange(-1, edges.size) + 0.5)
-        return self.measured(omega), np.pad(heights, 1) * self._factor
+        return self.measured(omega), np.pad(heights, 1) * self.factor
 
     @cached_property
     def posteriors(self) -> SnapshotPosteriors:
         """The frequency in each of the band's own snapshots."""
         _, means, errors, presence = np.array(self.solution.snapshot_posteriors)[..., self.index]
         estimates = self.measured(self.solution.frequencies()[:, self.index])
-        return SnapshotPosteriors(estimates, self.measured(means), errors / self._factor, presence)
+        return SnapshotPosteriors(estimates, self.measured(means), errors / self.factor, presence)
 
     def posteriors_on(self, starts: np.ndarray, length: int) -> SnapshotPosteriors:
         """Return the band's track, averaged over other snapshots than its own."""

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ebfreq._estimator.band import Band
 from ebfreq._estimator.methods.solution import Solution
+from ebfreq._estimator.panel.preparation import gather
+from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._support.messages import Diagnostic
 
 
@@ -57,3 +60,24 @@ class Findings:
             return False
         band = max(self.bands, key=lambda each: each.mean_power)
         return band.mean_power > max([band.power / 2, *self.broad_peaks[:, 3]])
+
+    def predict(self, snapshots: Snapshots, omit_gaps: bool) -> np.ndarray:
+        """Return each band's frequency in new snapshots, in radians per sample."""
+
+        @cache
+        def frequencies(solution: Solution) -> np.ndarray:
+            zoomed, _ = gather(snapshots, solution.preparation.zoom, omit_gaps)
+            return solution.predict(solution.preparation.apply(zoomed))
+
+        def column(band: Band) -> np.ndarray:
+            # Only the solution that pooled a band's partials can pool them again.
+            if band.partials == (1,) or band.length != self.length:
+                index = np.abs(self.overview.measured_centers - band.center).argmin()
+                band = Band(self.overview, int(index), self.starts, self.length)
+            return band.measured(frequencies(band.solution)[:, band.index])
+
+        if not self.bands:
+            return np.zeros(
+                (len(gather(snapshots, self.overview.preparation.zoom, omit_gaps)[0]), 0)
+            )
+        return np.column_stack(list(map(column, self.bands)))

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ebfreq import __version__
-from ebfreq._estimator.band import Band, bands_of
+from ebfreq._estimator.band import Band
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
-from ebfreq._estimator.panel.preparation import gather
 from ebfreq._estimator.panel.snapshots import Snapshots, as_samples
 from ebfreq._estimator.report.relations import broad_peaks, fundamentals
 from ebfreq._estimator.report.table import as_html, as_table
@@ -168,13 +167,12 @@ class Fit:
     @property
     def priors(self) -> tuple[str, ...]:
         """Each band's shape: "uniform", "normal", "nonparametric" or "resonance"."""
-        return tuple(band.solution.priors[band.index] for band in self._found.bands)
+        return tuple(band.prior for band in self._found.bands)
 
     @property
     def resolved(self) -> np.ndarray:
         """Whether each band's width can be told from zero; if not, its interval is a bound."""
-        each = [band.solution.resolved[band.index] for band in self._found.bands]
-        return _read_only(np.array(each, bool))
+        return _read_only(np.array([band.resolved for band in self._found.bands], bool))
 
     @cached_property
     def powers(self) -> np.ndarray:
@@ -214,14 +212,13 @@ class Fit:
     @cached_property
     def correlations(self) -> np.ndarray:
         """Of each band's frequency from one snapshot to the next; 0 without drift."""
-        chains = [band.solution.chains()[band.index] for band in self._found.bands]
+        chains = [band.chain for band in self._found.bands]
         return _read_only([chain.correlation if chain else 0.0 for chain in chains])
 
     @property
     def partials(self) -> tuple[tuple[int, ...], ...]:
         """The multiples of each band's frequency that were pooled in it; (1,) for a plain band."""
-        bands = self._found.bands
-        return tuple(tuple(band.solution.partials()[band.index].tolist()) for band in bands)
+        return tuple(band.partials for band in self._found.bands)
 
     @cached_property
     def harmonic_of(self) -> np.ndarray:
@@ -385,22 +382,15 @@ class Fit:
             Each snapshot's frequency in each band, in the fit's `unit`.
         """
         one_of("nan_policy", nan_policy, ("raise", "omit"))
-        samples, preparation = as_samples(snapshots, axis), self._found.overview.preparation
+        samples = as_samples(snapshots, axis)
         length, fitted = samples.shape[-1], self._found.length
         if length < fitted or (samples.ndim == 2 and length > fitted):
             raise ValueError(f"snapshots must have {fitted} samples, got {length}")
-        if (samples.dtype.kind != "c") != preparation.real:
-            kind = "real" if preparation.real else "complex"
+        if (samples.dtype.kind != "c") != self.is_real:
+            kind = "real" if self.is_real else "complex"
             raise TypeError(f"the fit was to {kind} data, so new snapshots must be {kind} too")
-        cut = Snapshots(samples, fitted)
-        zoomed, _ = gather(cut, preparation.zoom, nan_policy == "omit")
-        if not self.centers.size:
-            return np.zeros((len(zoomed), 0))
-        omega = self._found.overview.predict(preparation.apply(zoomed))
-        bands = bands_of(self._found.overview, self.snapshot_starts, self.snapshot_length)
-        own = [min(bands, key=lambda b: abs(b.center - each.center)) for each in self._found.bands]
-        found = np.column_stack([band.measured(omega[:, band.index]) for band in own])
-        return found * self._per_radian
+        omega = self._found.predict(Snapshots(samples, fitted), nan_policy == "omit")
+        return omega * self._per_radian
 
     def spectrum(self, *, residual: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """Return the snapshots' mean periodogram, with a Hann taper, over the range that was searched.
@@ -620,7 +610,8 @@ class Fit:
     @cached_property
     def _broad_peaks(self) -> np.ndarray:
         known = self._found.broad_peaks
-        return broad_peaks(self._found.overview, self.n_bands_chosen) if known is None else known
+        peaks = broad_peaks(self._found.overview, self.n_bands_chosen) if known is None else known
+        return peaks[peaks[:, 0].argsort()]
 
 
 def _unpickled(version: str) -> Fit:

@@ -1,11 +1,13 @@
 """Find, isolate, fit: a recording whose every source gets the snapshot length that suits it."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from ebfreq._estimator import diagnostics
 from ebfreq._estimator.band import Band
+from ebfreq._estimator.finding.sources import Finder, Source
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.by_marginal import Learning, solve_isolated
@@ -26,6 +28,7 @@ from ebfreq._estimator.sampling import MAX_HELD, some_rows
 from ebfreq._estimator.with_partials import fit_with_partials
 
 _BINS_APART = 4  # at which a tapered periodogram shows two lines clearly
+_REACH = 1.5  # half-widths, within which a fundamental stays
 _MOSTLY_MEASURED = 0.5  # the share of a snapshot that must be no gap
 
 
@@ -39,25 +42,47 @@ def fit_recording(request: Request) -> Findings:
     finder = RecordingFinder(signal, request.limits)
     found = isolate(finder)
     tones = [each for each in found if is_tone(*each.narrowed())]
-    if pooled := fit_with_partials(request, signal, finder, tones):
-        return pooled
-    chosen = tones if request.n_bands is None else found[: request.n_bands]
+    pooled = fit_with_partials(request, signal, finder, tones)
+    known = pooled.bands if pooled else []
+    found = [each for each in found if not any(_may_be_partial(each.source, b) for b in known)]
+    chosen = [each for each in found if each in tones]
+    if request.n_bands is not None or (pooled and request.equal_widths):
+        chosen = [] if pooled else found[: request.n_bands]
     shared = request.method == "subspace" or (request.equal_widths and len(chosen) > 1)
-    if shared or len(chosen) < (request.n_bands or 0):
+    if not pooled and (shared or len(chosen) < (request.n_bands or 0)):
         length = best_length(chosen[0], signal.real) * chosen[0].factor if chosen else None
         return fit_at_length(request, usual_length(request, length))
 
-    bands = {each: _fit_alone(request, signal, each) for each in chosen}
-    for baseband, band in list(bands.items()):
-        if (0, diagnostics.UNSUPPORTED) in band.solution.doubts and request.n_bands is None:
-            del bands[baseband]
-        elif baseband not in tones:
-            band.solution.doubts.append((0, diagnostics.NOISE_LIKE))
-    rest = [each.source for each in found if each not in bands]
-    ascending = sorted(bands.values(), key=lambda band: band.center)
-    peaks = finder.peaks(rest) * [1, 1, 1, signal.scale**2]
-    findings = _side_by_side(request, signal, ascending, worth_listing(peaks))
-    return replace(findings, hints=doubts_about(finder, [each.source for each in bands]))
+    bands = {}
+    for each in chosen:
+        band = _fit_alone(request, signal, each)
+        if request.n_bands or (0, diagnostics.UNSUPPORTED) not in band.solution.doubts:
+            bands[each.source] = band
+            band.solution.doubts += [(0, diagnostics.NOISE_LIKE)] * (each not in tones)
+    # A tone beyond the number that was asked for is no broad peak.
+    surplus = [each.source for each in found if each in tones and each not in chosen]
+    rest = [each.source for each in found if each.source not in [*bands, *surplus]]
+    peaks, listed = _broad_peaks(finder, rest, signal.scale)
+    if pooled and not bands:
+        return replace(pooled, broad_peaks=peaks)
+    ascending = sorted([*known, *bands.values()], key=lambda band: band.center)
+    hints = [] if pooled else doubts_about(finder, list(bands), listed + surplus)
+    return replace(_side_by_side(request, signal, ascending, peaks), hints=hints)
+
+
+def _broad_peaks(
+    finder: Finder, sources: list[Source], scale: float
+) -> tuple[np.ndarray, list[Source]]:
+    """Return the rows of those sources that are worth listing, and the sources themselves."""
+    peaks = finder.peaks(sources) * [1, 1, 1, scale**2]
+    listed = worth_listing(peaks)
+    return peaks[listed], list(compress(sources, listed))
+
+
+def _may_be_partial(source: Source, band: Band) -> bool:
+    """Return whether a source's range meets any multiple of a band's."""
+    low, high = band.center + _REACH * band.half_width * np.array([-1, 1])
+    return low <= 0 or np.ceil(source.low / high) <= source.high / low
 
 
 def _fit_alone(request: Request, signal: Signal, baseband: Baseband) -> Band:
@@ -85,8 +110,7 @@ def _side_by_side(
     if bands:
         strongest = max(bands, key=lambda band: band.mean_power)
         starts, length = strongest.starts, strongest.length
-        factor = strongest.solution.preparation.zoom.factor
-        count = -(-(signal.size // factor) // max(length // factor, 1))
+        count = -(-(signal.size // strongest.factor) // max(length // strongest.factor, 1))
     else:
         length = usual_length(request)
         starts = Snapshots(signal, length).starts
@@ -119,8 +143,8 @@ def _view(
     doubts = [
         (index, text)
         for index, band in enumerate(ordered)
-        for _, text in band.solution.doubts
-        if band.mean_power > least
+        for own, text in band.solution.doubts
+        if own == band.index and band.mean_power > least
     ]
     solution = KnownBands(
         preparation,
@@ -128,8 +152,8 @@ def _view(
         None,
         np.sort(centers),
         np.array([band.half_width for band in ordered]) * zoom.factor,
-        tuple(band.solution.priors[0] for band in ordered),
-        np.array([band.solution.resolved[0] for band in ordered], bool),
+        tuple(band.prior for band in ordered),
+        np.array([band.resolved for band in ordered], bool),
         doubts,
     )
     return View(solution, held, length)

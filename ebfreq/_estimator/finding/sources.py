@@ -18,7 +18,7 @@ _OF_ITS_OWN = 1 / 3  # the share of a range's power that must lie outside the so
 _NESTED = 4  # a source this many times narrower than a peak around it is no mere part of that
 _EVEN = 6  # segments, from which they cover a record evenly
 _ROUNDING = 1e-10  # of the strongest source's power; weaker lines come from rounding its samples
-_MOST = 24  # sources that are looked at, the strongest first
+_MOST = 40  # sources that are looked at, the strongest first
 
 
 @dataclass(frozen=True)
@@ -132,11 +132,11 @@ class Finder:
         return found
 
     def peaks(self, sources: list[Source]) -> np.ndarray:
-        """Return rows of centre, half-width, height in dB and power, ascending."""
+        """Return rows of centre, half-width, height in dB and power."""
         rows = [(*self._shape(each), each.power) for each in sources]
         peaks = np.reshape(rows, (-1, 4))
         peaks[:, 0] -= 2 * np.pi * np.rint(peaks[:, 0] / (2 * np.pi))
-        return peaks[peaks[:, 0].argsort()]
+        return peaks
 
     def _shape(self, source: Source) -> tuple[float, float, float]:
         """Return a broad peak's centre and half-width at half power, and its height in dB."""

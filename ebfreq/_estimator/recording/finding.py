@@ -10,6 +10,9 @@ from ebfreq._estimator.recording.envelope import Beats
 from ebfreq._estimator.recording.signal import Signal
 from ebfreq._estimator.sampling import MAX_HELD
 
+_WIDER = (
+    6  # a sideband is a copy of its carrier, though a faint one looks wider by up to this factor
+)
 _NEAR = 0.25  # of a frequency; a line further off is no sideband
 
 
@@ -51,12 +54,13 @@ class RecordingFinder(Finder):
         return done
 
     def _is_sideband(self, line: Source, carrier: Source) -> bool:
-        reach = max(_NEAR * abs(carrier.center), carrier.high - carrier.low)
-        if abs(line.center - carrier.center) > reach:
+        width = carrier.high - carrier.low
+        far = abs(line.center - carrier.center) > max(_NEAR * abs(carrier.center), width)
+        if far or line.high - line.low > _WIDER * width:
             return False
         # A swaying amplitude makes two weak lines, alike, at equal distances from the carrier.
         across = 2 * carrier.center - np.array([line.high, line.low])
-        mirror = self.measured(across[0], across[1], line.floor)
+        mirror = self.measured(across[0], across[1])
         if line.power < carrier.power / 3 and 1 / 3 < mirror.power / line.power < 3:
             return True
         return not self.beats.between(line.low, line.high, carrier.low, carrier.high, line.floor)

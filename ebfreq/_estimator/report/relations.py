@@ -78,10 +78,10 @@ def broad_peaks(solution: Solution, counted: bool) -> np.ndarray:
     listed = ~claimed.any(axis=1) & (widths > least)
     powers = preparation.signal_powers(powers * power_gain(preparation.taps, centers), centers)
     rows = [preparation.measured(centers), widths / preparation.zoom.factor, heights, powers]
-    return worth_listing(np.column_stack(rows)[listed])
+    peaks = np.column_stack(rows)
+    return peaks[listed & worth_listing(peaks)]
 
 
 def worth_listing(peaks: np.ndarray) -> np.ndarray:
-    """Return the rows of centre, half-width, height and power that are real peaks, ascending."""
-    peaks = peaks[(peaks[:, 1] < _WIDEST) & (peaks[:, 2] > _LOWEST)]
-    return peaks[peaks[:, 0].argsort()]
+    """Return which rows of centre, half-width, height and power are more than the noise's colour."""
+    return (peaks[:, 1] < _WIDEST) & (peaks[:, 2] > _LOWEST)

@@ -85,8 +85,7 @@ def fit_notes(request: Request, found: Findings, chosen_length: bool) -> tuple[s
     learned = found.bands if request.method == "marginal" else []
     least = FAR_BELOW * max([band.mean_power for band in learned], default=0)
     shown = [(i, band) for i, band in enumerate(learned) if band.mean_power > least]
-    chains = {i: band.solution.chains()[band.index] for i, band in shown}
-    unsettled = [i for i, chain in chains.items() if chain and not chain.settled]
+    unsettled = [i for i, band in shown if band.chain and not band.chain.settled]
     faint = [i for i, band in shown if band.index in band.solution.faint_bands()]
     for bands, text in (unsettled, _UNSETTLED), (faint, _FAINT):
         if bands:
