@@ -23,6 +23,8 @@ from ebfreq._estimator.panel.zoom import Zoom
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.survey import Survey, survey
 
+_POOLED = 1.0  # the log likelihood a snapshot that a fundamental must gain over separate bands
+
 
 def fit_snapshots(request: Request, length: int | None) -> Findings:
     """Fit the rows of 2-D data, or a recording's snapshots of this `length`."""
@@ -82,13 +84,13 @@ def _as_bands(request: Request, seen: Survey) -> Solution:
     preparation, panel, peaks = whiten(preparation, panel, n_bands or 0)
     gain = partial(power_gain, preparation.taps)
     candidates = find_bands(peaks, preparation.limits, n_bands, gain)
-    if n_bands is None and len(candidates):
-        candidates = detected_bands(panel, peaks, candidates, preparation.limits, gain)
     if request.open_to_melody and preparation.zoom.factor == 1:
         partials = find_partials(seen.panel, request.limits, None, candidates)
-        better = partials and partials.beat(candidates)
+        better = partials and partials.beat(candidates, _POOLED)
         if pooled := better and _as_sources(request, seen, partials.fundamentals):
             return pooled
+    if n_bands is None and len(candidates):
+        candidates = detected_bands(panel, peaks, candidates, preparation.limits, gain)
     if not len(candidates):
         return NoBands.of(preparation, panel, peaks)
     if request.method == "subspace":

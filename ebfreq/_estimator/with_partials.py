@@ -7,6 +7,7 @@ import numpy as np
 from ebfreq._estimator.finding.sources import Source
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_fundamentals
+from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.marginal.melody import Partials, find_partials
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.envelope import lasts
@@ -44,7 +45,7 @@ def fit_with_partials(
     )
     explained = sum(each.power for each in rivals if not any(r.holds(each) for r in rivals))
     surest = max(trials.values(), key=lambda each: each.gain)
-    if not (asked or (best.power > _AS_MUCH * explained and surest.beat(ranges))):
+    if not (asked or (best.power > _AS_MUCH * explained and surest.beat(ranges, SHOWN))):
         return None
     first = best.fundamentals.size >= _FEWEST_SNAPSHOTS and request.n_bands in (None, 1)
     known = best.fundamentals if first else None

@@ -4,10 +4,8 @@ import calibration
 import numpy as np
 import pytest
 import shortcuts
-from scipy.ndimage import median_filter
 
 from ebfreq import simulate
-from ebfreq._estimator.lines import noise
 from ebfreq.experiments.monte_carlo import MonteCarlo
 from ebfreq.experiments.peers import quiet_estimate
 
@@ -30,10 +28,3 @@ def test_a_band_near_an_end_is_warned_of(bins, warned):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_shortcut_gives_what_its_slow_path_does(seed):
     assert max(shortcuts.trial(np.random.default_rng(seed), most_rows=300).values()) < 0.02
-
-
-@pytest.mark.parametrize(("real", "mode"), [(True, "mirror"), (False, "wrap")])
-def test_the_small_running_median_is_scipys(real, mode):
-    levels = np.random.default_rng(0).random(51)
-    found = np.median(levels[noise._neighbours(levels.size, 17, real)], axis=1)
-    assert (found == median_filter(levels, 17, mode=mode)).all()

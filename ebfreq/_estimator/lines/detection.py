@@ -12,7 +12,7 @@ from scipy import fft
 from ebfreq._estimator.finding.sources import Finder, Gain
 from ebfreq._estimator.lines.fourier import bin_width
 from ebfreq._estimator.lines.likelihood_ratio import FINEST, MARGIN, ONE_OFF, TOUCHING, ToneOrNoise
-from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
+from ebfreq._estimator.lines.peaks import Peaks
 from ebfreq._estimator.lines.spectrogram import hann
 from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.sampling import some_rows
@@ -23,6 +23,7 @@ _BROADENED = 1.1  # bins; a line that starts, stops or swells is forgiven up to 
 _PEER = 0.1  # of the strongest neighbour's evidence
 _SKIRT = 0.05  # of a line's energy
 _UNSTEADY = 0.05  # the relative variance of a power; a second tone 16 dB down makes as much
+_LINE = 6  # bins, that a tapered line fills
 _ROWS = 64
 _STEADY = 0.08  # bins; a line of its own scatters less than a skirt does
 
@@ -42,7 +43,7 @@ def detected_bands(
         if (_gaps(whole, lost) < 0).any() and _keeps_its_level(peaks, panel, whole):
             others = kept[(kept.mean(axis=1) < whole[0]) | (kept.mean(axis=1) > whole[1])]
             kept = np.vstack([others, whole])
-        elif np.all(_gaps(line, kept) > TOUCHING * one_bin) and len(kept) < MAX_PEAKS:
+        elif np.ptp(whole) < _LINE * one_bin and np.all(_gaps(line, kept) > TOUCHING * one_bin):
             kept = np.vstack([kept, _detected(peaks, line[None])])
     return np.reshape(sorted(b.tolist() for b in kept if not _is_skirt(peaks, b, kept)), (-1, 2))
 
@@ -78,14 +79,15 @@ def _detected(peaks: Peaks, group: np.ndarray) -> np.ndarray:
         return group[: int(_wins(peaks, group))]
     # A clear band would carry any neighbour through with it, so only its peers are judged with it.
     gains = ToneOrNoise(peaks, group).sinusoids(group)
-    peers = gains >= min(_PEER * gains.max(), gains.max())
-    alone = sinusoid_over_noise(peaks, group[[gains.argmax()]]) if peers.sum() > 1 else 0
-    together = _wins(peaks, group[peers], max(alone, 0))
-    kept = [
-        (peer and together) or (gain > SHOWN and _wins(peaks, band[None]))
-        for band, peer, gain in zip(group, peers, gains, strict=True)
-    ]
-    return group[np.array(kept, bool)]
+    peers, first = gains >= min(_PEER * gains.max(), gains.max()), gains.argmax()
+    alone = sinusoid_over_noise(peaks, group[[first]])
+    kept = peers & _wins(peaks, group[peers], max(alone, 0) * (peers.sum() > 1))
+    kept[first] |= alone > SHOWN * len(group)
+    for index in np.flatnonzero(~kept):
+        # Each half of a peak of noise can pass for a broadened line, once the other half is taken out.
+        lesser = not peers[index] and gains[index] > SHOWN
+        kept[index] = _wins(peaks, group[[index]]) if lesser else is_pure(peaks, group[index])
+    return group[kept]
 
 
 def _wins(peaks: Peaks, group: np.ndarray, rival: float = 0.0) -> bool:

@@ -104,13 +104,6 @@ class ToneOrNoise:
             gains[band] = _sinusoid_evidence((volumes - free * np.log1p(-explained)) / 2)
             fits[band] = _best_tones(left, tones[band])[0]
             left = left - fits[band]
-        # Close sinusoids pull on each other, so those that are there are fitted again in turn.
-        there, before = order[gains[order] > _CLEAR * len(left)], np.vecdot(left, left)
-        for band in np.tile(there, 2 * (there.size > 1)):
-            left = left + fits[band]
-            fits[band] = _best_tones(left, tones[band])[0]
-            left = left - fits[band]
-        gains[order[0]] += max(free - 3, 0) / 2 * np.log(before / np.vecdot(left, left)).sum()
         return gains
 
     def noise(self, finest: float) -> float:

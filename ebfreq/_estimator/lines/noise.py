@@ -1,7 +1,5 @@
 """The noise floor under a panel's periodograms."""
 
-from functools import lru_cache
-
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.special import betaincinv
@@ -12,7 +10,6 @@ from ebfreq._estimator.sampling import some_rows
 LEAST_NOISE = 1e-22
 _SILENT = 1e-12  # of the usual level
 _MEDIAN_ROWS = 255
-_SMALL = 2**13  # for fewer numbers, sorting is quicker than setting up a median filter
 _LOUDER = 1.3  # a row must be this much noisier, beyond chance, to get a level of its own
 
 
@@ -40,17 +37,9 @@ def noise_floor(power: np.ndarray, real: bool, span: int = 17) -> np.ndarray:
     span = max(span, min(300 // count, 129)) | 1
     if span >= levels.size:
         levels = np.full(levels.size, median(levels))
-    elif span * levels.size < _SMALL:
-        levels = np.sort(levels[_neighbours(levels.size, span, real)])[:, span // 2]
     else:
         levels = median_filter(levels, span, mode="mirror" if real else "wrap")
     return np.maximum(np.repeat(levels, 2)[: power.shape[1]], LEAST_NOISE).astype(np.float32)
-
-
-@lru_cache(maxsize=8)
-def _neighbours(size: int, span: int, real: bool) -> np.ndarray:
-    padded = np.pad(np.arange(size), span // 2, mode="reflect" if real else "wrap")
-    return padded[np.arange(size)[:, None] + np.arange(span)]
 
 
 def row_scales(relative_levels: np.ndarray, n_bins: float) -> np.ndarray:

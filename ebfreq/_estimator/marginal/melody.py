@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ebfreq._estimator.lines.spectrogram import periodograms
-from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.marginal.harmonics import (
     ANY_PARTIAL,
     AUDIBLE,
@@ -43,9 +42,9 @@ class Partials:
     gain: float
     power: float
 
-    def beat(self, tones: Sequence[tuple[float, float]]) -> bool:
-        """Return whether one fundamental tells the story better than these ranges of separate tones."""
-        return self.gain > SHOWN and not self._lie_apart(tones)
+    def beat(self, tones: Sequence[tuple[float, float]], by: float) -> bool:
+        """Return whether one fundamental tells the story better than separate tones, `by` so much a row."""
+        return self.gain > by and not self._lie_apart(tones)
 
     def _lie_apart(self, ranges: Sequence[tuple[float, float]]) -> bool:
         """Return whether the fundamental, and nearly all of the power, have `ranges` of their own."""
