@@ -11,7 +11,8 @@ import numpy as np
 from calibration import SEED, draw_sizes
 from scipy.signal import lfilter
 
-from ebfreq._estimator.marginal import curves, learning, melody
+from ebfreq._estimator.marginal import curves, learning
+from ebfreq._estimator.partials import melody
 from ebfreq.experiments.monte_carlo import MonteCarlo
 from ebfreq.experiments.peers import quiet_estimate
 from ebfreq.model import synthesize

@@ -36,10 +36,10 @@ __all__ = [
 _HOMES = {
     "Diagnostic": "_support.messages",
     "Fit": "_estimator.fit",
-    "FitWarning": "_estimator.fit",
-    "Intervals": "_estimator.fit",
+    "FitWarning": "_estimator.results",
+    "Intervals": "_estimator.results",
     "Recording": "_readers.recording",
-    "Track": "_estimator.fit",
+    "Track": "_estimator.results",
     "estimate": "_estimator.entry",
     "read": "_readers.formats",
     "simulate": "model",
@@ -47,7 +47,8 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from ebfreq._estimator.entry import estimate
-    from ebfreq._estimator.fit import Fit, FitWarning, Intervals, Track
+    from ebfreq._estimator.fit import Fit
+    from ebfreq._estimator.results import FitWarning, Intervals, Track
     from ebfreq._readers.formats import read
     from ebfreq._readers.recording import Recording
     from ebfreq._support.messages import Diagnostic

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ebfreq._estimator.entry import estimate
-from ebfreq._estimator.fit import Fit, FitWarning
+from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.lines.fourier import bin_width
 from ebfreq._estimator.lines.peaks import Peaks
 from ebfreq._estimator.lines.tracking import Tracks, track, windows_around
@@ -15,6 +15,7 @@ from ebfreq._estimator.marginal.learning import LearnedBand, learn_priors
 from ebfreq._estimator.marginal.priors import OUTLIER_SHARE, SHAPES
 from ebfreq._estimator.methods.by_marginal import Learning, MarginalSolution, solve_lines
 from ebfreq._estimator.panel.preparation import Preparation
+from ebfreq._estimator.results import FitWarning
 
 in_natural_unit = Fit.in_natural_unit
 

@@ -15,6 +15,7 @@ MODULES = {
     "estimation.by_marginal": ["_estimator.methods.by_marginal"],
     "estimation.by_subspace": ["_estimator.methods.by_subspace"],
     "estimation.doubts": ["_estimator.report.remarks"],
+    "estimation.fit": ["_estimator.fit", "_estimator.results", "_estimator.report.export"],
     "estimation.preparation": ["_estimator.panel.preparation"],
     "estimation.snapshot_length": ["_compat.retired"],
     "estimation.snapshots": ["_estimator.panel.snapshots"],

@@ -4,15 +4,16 @@ import warnings
 from typing import Any
 
 from ebfreq._estimator.findings import Findings
-from ebfreq._estimator.fit import Fit, FitWarning
+from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.model_checks import unclaimed_lines
 from ebfreq._estimator.one_length import fit_at_length
+from ebfreq._estimator.recording.fitting import fit_recording
 from ebfreq._estimator.report.remarks import band_warnings, fit_notes
 from ebfreq._estimator.report.transients import transient_warning
 from ebfreq._estimator.report.units import with_unit
 from ebfreq._estimator.request import Request, checked
-from ebfreq._estimator.whole_recording import fit_recording
+from ebfreq._estimator.results import FitWarning
 from ebfreq._support.messages import Diagnostic
 
 

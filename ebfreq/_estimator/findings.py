@@ -77,7 +77,6 @@ class Findings:
             return band.measured(frequencies(band.solution)[:, band.index])
 
         if not self.bands:
-            return np.zeros(
-                (len(gather(snapshots, self.overview.preparation.zoom, omit_gaps)[0]), 0)
-            )
+            zoomed, _ = gather(snapshots, self.overview.preparation.zoom, omit_gaps)
+            return np.zeros((len(zoomed), 0))
         return np.column_stack(list(map(column, self.bands)))

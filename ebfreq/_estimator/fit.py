@@ -13,9 +13,11 @@ from ebfreq._estimator.band import Band
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
 from ebfreq._estimator.panel.snapshots import Snapshots, as_samples
+from ebfreq._estimator.report import export
 from ebfreq._estimator.report.relations import broad_peaks, fundamentals
 from ebfreq._estimator.report.table import as_html, as_table
 from ebfreq._estimator.report.units import natural_unit
+from ebfreq._estimator.results import Intervals, Track
 from ebfreq._estimator.sampling import spread_rows
 from ebfreq._support.checks import finite_number, one_of, whole_number
 from ebfreq._support.messages import Diagnostic, as_diagnostic
@@ -23,52 +25,6 @@ from ebfreq._support.messages import Diagnostic, as_diagnostic
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
-
-FORMAT_VERSION = 1
-
-
-class FitWarning(UserWarning):
-    """A reason to doubt part of a fit. Its one argument is a `Diagnostic`, also in `Fit.warnings`."""
-
-
-@dataclass(frozen=True, eq=False)
-class Intervals:
-    """What `Fit.confidence_interval` returns.
-
-    Attributes
-    ----------
-    level : float
-        The confidence level, such as 0.95.
-    centers, half_widths : (nu, 2) ndarray
-        The low and the high end for each band, in the fit's `unit`.
-    """
-
-    level: float
-    centers: np.ndarray
-    half_widths: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Track:
-    """What `Fit.track` returns: one band's frequency in each of its own snapshots.
-
-    Attributes
-    ----------
-    times : (L,) ndarray
-        The middle of each snapshot, in samples, or in units of time if `fs` was given.
-    frequencies, errors : (L,) ndarray
-        Each snapshot's frequency and its posterior standard deviation, in the fit's `unit`.
-    presence : (L,) ndarray
-        The probability that the snapshot holds the sinusoid. Where it is low, the frequency is a guess.
-    snapshot_length : int
-        The number of samples in each snapshot.
-    """
-
-    times: np.ndarray
-    frequencies: np.ndarray
-    errors: np.ndarray
-    presence: np.ndarray
-    snapshot_length: int
 
 
 def _read_only(values: ArrayLike) -> np.ndarray:
@@ -147,7 +103,7 @@ class Fit:
     @property
     def times(self) -> np.ndarray:
         """The middle of each snapshot, in samples, or in units of time if `fs` was given."""
-        return _read_only((self.snapshot_starts + (self.snapshot_length - 1) / 2) / (self.fs or 1))
+        return self._middles(self.snapshot_starts, self.snapshot_length)
 
     @cached_property
     def centers(self) -> np.ndarray:
@@ -224,11 +180,8 @@ class Fit:
     def harmonic_of(self) -> np.ndarray:
         """The index of the band that each one is a multiple of, or -1."""
         one_bin = 2 * np.pi * self._per_radian / self.snapshot_length
-        return _read_only(
-            fundamentals(
-                self.posterior_means, self.frequency_errors, self.presence, self.powers, one_bin
-            )
-        )
+        tracks = self.posterior_means, self.frequency_errors, self.presence
+        return _read_only(fundamentals(*tracks, self.powers, one_bin))
 
     @cached_property
     def dampings(self) -> np.ndarray:
@@ -284,9 +237,8 @@ class Fit:
         """
         band = self._band(index)
         estimates, _, errors, presence = band.posteriors
-        times = _read_only((band.starts + (band.length - 1) / 2) / (self.fs or 1))
         found = self._in_unit(estimates), self._in_unit(errors), _read_only(presence)
-        return Track(times, *found, band.length)
+        return Track(self._middles(band.starts, band.length), *found, band.length)
 
     def alone(self, index: int) -> "Fit":
         """Return the fit of one band alone, on the snapshots that it was learned from.
@@ -467,14 +419,9 @@ class Fit:
         """
         solution, starts, length = self._found.picture
         rows = spread_rows(starts.size, most)
-        omega, levels = solution.spectrogram(
-            rows, low / self._per_radian, high / self._per_radian, most
-        )
-        return (
-            (starts[rows] + (length - 1) / 2) / (self.fs or 1),
-            omega * self._per_radian,
-            levels,
-        )
+        low, high = low / self._per_radian, high / self._per_radian
+        omega, levels = solution.spectrogram(rows, low, high, most)
+        return self._middles(starts[rows], length), omega * self._per_radian, levels
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain values, which is the form to store it in.
@@ -486,35 +433,7 @@ class Fit:
             "confidence_interval", each band's "densities", the warnings' "diagnostics", and a
             "format_version". Later releases keep every key.
         """
-        intervals = self.confidence_interval(0.95)
-        names = (
-            "method fs unit centers half_widths spreads priors resolved powers noise_variance "
-            "snapshot_length n_snapshots n_omitted notes warnings snapshot_starts frequencies "
-            "posterior_means frequency_errors presence correlations harmonic_of dampings broad_peaks "
-            "levels_db broad_peak_levels_db snapshot_lengths"
-        )
-        values = {name: np.asarray(getattr(self, name)).tolist() for name in names.split()}
-        return {
-            "format_version": FORMAT_VERSION,
-            **values,
-            "diagnostics": [warning.to_dict() for warning in self.warnings],
-            "partials": [list(orders) for orders in self.partials],
-            "densities": [
-                dict(
-                    zip(
-                        ("frequencies", "density"),
-                        np.array(self.density(band)).tolist(),
-                        strict=True,
-                    )
-                )
-                for band in range(self.centers.size)
-            ],
-            "confidence_interval": {
-                "level": intervals.level,
-                "centers": intervals.centers.tolist(),
-                "half_widths": intervals.half_widths.tolist(),
-            },
-        }
+        return export.as_dict(self)
 
     def to_frame(self) -> "DataFrame":
         """Return the bands as a table.
@@ -526,27 +445,7 @@ class Fit:
         """
         from pandas import DataFrame
 
-        intervals = self.confidence_interval(0.95)
-        columns = {
-            "center": self.centers,
-            "center_low": intervals.centers[:, 0],
-            "center_high": intervals.centers[:, 1],
-            "half_width": self.half_widths,
-            "half_width_low": intervals.half_widths[:, 0],
-            "half_width_high": intervals.half_widths[:, 1],
-            "spread": self.spreads,
-            "resolved": self.resolved,
-            "prior": self.priors,
-            "correlation": self.correlations,
-            "damping": self.dampings,
-            "power": self.powers,
-            "level_db": self.levels_db,
-            "snapshot_length": self.snapshot_lengths,
-            "presence": self.presence.mean(axis=0),
-            "harmonic_of": self.harmonic_of,
-            "unit": self.unit,
-        }
-        return DataFrame(columns)
+        return DataFrame(export.as_columns(self))
 
     def table(self, unit: str | None = None) -> str:
         """Return the text that printing the fit shows.
@@ -573,9 +472,7 @@ class Fit:
         """
         shown = self.centers if self.centers.size else self.broad_peaks[:, 0]
         unit, scale = natural_unit(shown, self.unit)
-        return (
-            self if self.fs is None or scale == 1 else replace(self, fs=self.fs * scale, _unit=unit)
-        )
+        return replace(self, fs=self.fs * scale, _unit=unit) if self.fs and scale != 1 else self
 
     def __repr__(self) -> str:
         return self.table()
@@ -589,6 +486,9 @@ class Fit:
 
     def _in_unit(self, omega: ArrayLike) -> np.ndarray:
         return _read_only(np.multiply(omega, self._per_radian))
+
+    def _middles(self, starts: np.ndarray, length: int) -> np.ndarray:
+        return _read_only((starts + (length - 1) / 2) / (self.fs or 1))
 
     def _in_decibels(self, powers: np.ndarray) -> np.ndarray:
         rows = [*(band.mean_power for band in self._found.bands), *self._broad_peaks[:, 3]]

@@ -1,7 +1,6 @@
 """Finding and learning all the bands on one set of snapshots, which are kept as they are given."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -10,16 +9,15 @@ from ebfreq._estimator.diagnostics import NO_PARTIALS
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.lines.bands import find_bands
 from ebfreq._estimator.lines.detection import detected_bands
-from ebfreq._estimator.marginal.melody import find_partials
-from ebfreq._estimator.marginal.sources import MOST_PARTIALS, find_sources
 from ebfreq._estimator.methods.by_gaussian import solve_gaussian
 from ebfreq._estimator.methods.by_marginal import solve_lines, solve_sources
 from ebfreq._estimator.methods.by_subspace import solve_directly, solve_with_candidates
 from ebfreq._estimator.methods.solution import NoBands, Solution
 from ebfreq._estimator.panel.cutting import cut
 from ebfreq._estimator.panel.preparation import whiten
-from ebfreq._estimator.panel.whitening import power_gain
 from ebfreq._estimator.panel.zoom import Zoom
+from ebfreq._estimator.partials.melody import find_partials
+from ebfreq._estimator.partials.search import MOST_PARTIALS, find_fundamentals
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.survey import Survey, survey
 
@@ -51,21 +49,14 @@ def fit_fundamentals(request: Request, length: int, known: np.ndarray | None) ->
 def _findings(request: Request, seen: Survey, solution: Solution) -> Findings:
     every, length = seen.snapshots.starts, seen.snapshots.length
     starts = every[seen.rows_without_gaps(request.omit_gaps)]
-    bands = bands_of(solution, starts, length)
-    return Findings(
-        bands,
-        starts,
-        length,
-        every.size - starts.size,
-        solution,
-        View(solution, every[seen.rows], length),
-    )
+    bands, picture = bands_of(solution, starts, length), View(solution, every[seen.rows], length)
+    return Findings(bands, starts, length, every.size - starts.size, solution, picture)
 
 
 def _as_sources(request: Request, seen: Survey, known: np.ndarray | None = None) -> Solution | None:
     """Find and learn fundamentals with their partials."""
     most = request.partials if request.partials > 1 else MOST_PARTIALS
-    sources = find_sources(seen.panel, request.limits, request.n_bands, most, known)
+    sources = find_fundamentals(seen.panel, request.limits, request.n_bands, most, known)
     if sources is None:
         return None
     preparation = replace(seen.preparation, limits=(0.0, sources.top))
@@ -82,15 +73,16 @@ def _as_bands(request: Request, seen: Survey) -> Solution:
         return direct
 
     preparation, panel, peaks = whiten(preparation, panel, n_bands or 0)
-    gain = partial(power_gain, preparation.taps)
-    candidates = find_bands(peaks, preparation.limits, n_bands, gain)
+    limits, gain = preparation.limits, preparation.gain
+    candidates = find_bands(peaks, limits, n_bands, gain)
     if request.open_to_melody and preparation.zoom.factor == 1:
-        partials = find_partials(seen.panel, request.limits, None, candidates)
-        better = partials and partials.beat(candidates, _POOLED)
-        if pooled := better and _as_sources(request, seen, partials.fundamentals):
+        ranges = candidates.tolist()
+        partials = find_partials(seen.panel, request.limits, None, ranges)
+        known = partials.fundamentals if partials and partials.beat(ranges, _POOLED) else None
+        if known is not None and (pooled := _as_sources(request, seen, known)):
             return pooled
     if n_bands is None and len(candidates):
-        candidates = detected_bands(panel, peaks, candidates, preparation.limits, gain)
+        candidates = detected_bands(panel, peaks, candidates, limits, gain)
     if not len(candidates):
         return NoBands.of(preparation, panel, peaks)
     if request.method == "subspace":

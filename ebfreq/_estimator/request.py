@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ebfreq._estimator.marginal.sources import MOST_PARTIALS
 from ebfreq._estimator.panel.snapshots import as_samples
+from ebfreq._estimator.partials.search import MOST_PARTIALS
 from ebfreq._estimator.time_index import has_time_index, on_even_steps
 from ebfreq._support.checks import finite_number, finite_vector, one_of, whole_number
 from ebfreq._support.messages import Diagnostic, Message, as_diagnostic
@@ -94,14 +94,14 @@ def checked(
         raise ValueError(
             Message(f"`fs` must be positive, got {fs:g}; give the samples per unit of time")
         )
-    data, *labels = _from_file(data, fs)
+    data, fs, unit, file_notes, file_warnings = _from_file(data, fs)
     samples = as_samples(data, axis)
     if samples.shape[1:] == (1,):
         samples = samples[:, 0]
     elif np.shape(samples)[:-1] == (1,) and axis % 2 == 0:  # one column, with time down it
         samples = samples[0]
     real = samples.dtype.kind != "c"
-    limits = None if band is None else _band_in_radians(band, labels[0], real)
+    limits = None if band is None else _band_in_radians(band, fs, real)
     if partials > 1 and not real and (limits is None or limits[0] < 0):
         raise ValueError(
             Message(
@@ -110,25 +110,9 @@ def checked(
             )
         )
     melody = method == "marginal" and harmonics is None and n_bands is None and real
-    options: tuple[Any, ...] = (
-        prior,
-        equal_widths,
-        omit_gaps,
-        "auto" if drift == "auto" else bool(drift),
-        partials,
-        melody,
-    )
-    return Request(
-        samples,
-        labels[0],
-        labels[1],
-        notes + labels[2],
-        warnings + labels[3],
-        n_bands,
-        method,
-        limits,
-        *options,
-    )
+    source = samples, fs, unit, notes + file_notes, warnings + file_warnings
+    model = prior, equal_widths, omit_gaps, "auto" if drift == "auto" else bool(drift)
+    return Request(*source, n_bands, method, limits, *model, partials, melody)
 
 
 def _most_partials(harmonics: Any) -> int:

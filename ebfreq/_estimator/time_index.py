@@ -11,9 +11,8 @@ _MOST_MISSING = 10  # rows for each one that is there
 def has_time_index(data: Any, axis: int) -> bool:
     """Return whether the data are a pandas series or table whose time runs down an index of times."""
     kind = getattr(getattr(getattr(data, "index", None), "dtype", None), "kind", "")
-    return (
-        kind in ("m", "M") and len(data) > 1 and (data.shape[1:] in ((), (1,)) or axis in (0, -2))
-    )
+    timed = kind in ("m", "M") and len(data) > 1
+    return timed and (data.shape[1:] in ((), (1,)) or axis in (0, -2))
 
 
 def on_even_steps(data: Any) -> tuple[Any, float | None]:

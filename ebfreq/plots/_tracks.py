@@ -7,7 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ebfreq._estimator.report.relations import PICTURED
+from ebfreq._estimator.report.table import FOLDED
 from ebfreq._estimator.report.units import natural_unit
+from ebfreq.plots.common import shade_bands
 from ebfreq.plots.style import COLORS
 
 _SHOWN = 10 * np.log10(PICTURED)  # dB
@@ -57,6 +59,16 @@ def plot_tracks(
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
     return ax
+
+
+def mark_rows(fit: Any, frequencies: np.ndarray, decibels: np.ndarray, ax: Axes) -> None:
+    """Shade the bands on a spectrum, and mark the centres and broad peaks that the table lists."""
+    shade_bands(fit.centers, fit.half_widths, ax=ax, role=role(fit), label="fitted band")
+    for center in fit.centers[(fit.levels_db > FOLDED) | (not fit.n_bands_chosen)]:
+        ax.axvline(center, color=COLORS[role(fit)], linewidth=0.8, zorder=1)
+    if (peaks := fit.broad_peaks[fit.broad_peak_levels_db > FOLDED, 0]).size:
+        heights = np.interp(peaks, frequencies, decibels)
+        ax.plot(peaks, heights, "v", color=COLORS["peer"], markersize=7, label="broad peak")
 
 
 def draw_frequencies(

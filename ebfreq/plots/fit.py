@@ -17,7 +17,7 @@ Fit = Any  # an `ebfreq.Fit`, which draws itself with this module
 def plot_fit(
     fit: Fit, *, ax: Axes | None = None, unit: str | None = None, residual: bool = False
 ) -> Axes:
-    """Draw the mean periodogram, with each band shaded and its centre marked.
+    """Draw the mean periodogram, with each band shaded and each broad peak marked.
 
     `unit` relabels the frequencies, and `residual` adds the spectrum that the fit leaves.
     """
@@ -25,9 +25,7 @@ def plot_fit(
     if residual:
         ax.plot(*_decibels(fit, True), color=COLORS["peer"], linewidth=1, label="left by the fit")
     ax.plot(*_decibels(fit, False), color=COLORS["data"], linewidth=1.2, label="mean periodogram")
-    shade_bands(fit.centers, fit.half_widths, ax=ax, role=_tracks.role(fit), label="fitted band")
-    for center in fit.centers:
-        ax.axvline(center, color=COLORS[_tracks.role(fit)], linewidth=0.8, zorder=1)
+    _tracks.mark_rows(fit, *_decibels(fit, False), ax)
     ax.set(xlabel=f"frequency ({unit or fit.unit})", ylabel="power (dB)")
     ax.legend()
     return ax

@@ -13,8 +13,7 @@ from ebfreq import Fit
 from ebfreq._estimator.report.table import FOLDED, as_html, as_table
 from ebfreq._estimator.report.units import digits, period
 from ebfreq._support.messages import in_flags
-from ebfreq.plots._tracks import role
-from ebfreq.plots.common import shade_bands
+from ebfreq.plots._tracks import mark_rows
 from ebfreq.plots.style import COLORS
 
 _FLAG = r"--(?:method \w+|harmonics auto|[a-z][a-z-]+(?: \d+\b)?)"
@@ -147,7 +146,7 @@ def band_name(fit: Fit, band: int) -> str:
 def plot_listed(fit: Fit, *, ax: Axes) -> Axes:
     """Draw the mean periodogram, and mark the bands and broad peaks that the table lists.
 
-    Those far weaker than the strongest are left out, since this one spectrum seldom shows them. If
+    Those far weaker than the strongest get no mark, since this one spectrum seldom shows them. If
     the bands were counted and all lie low in the range, the picture stops at twice the highest.
 
     Parameters
@@ -174,12 +173,9 @@ def plot_listed(fit: Fit, *, ax: Axes) -> Axes:
 
     look: dict[str, Any] = {"color": COLORS["data"], "linewidth": 1.2}
     ax.plot(frequencies[shown], decibels[shown], label="mean periodogram", **look)
-    shade_bands(centers, widths, ax=ax, role=role(fit), label="fitted band")
-    for center in centers:
-        ax.axvline(center, color=COLORS[role(fit)], linewidth=0.8, zorder=1)
-    if len(peaks):
-        heights = np.interp(peaks[:, 0], frequencies, decibels)
-        ax.plot(peaks[:, 0], heights, "v", color=COLORS["peer"], markersize=7, label="broad peak")
+    mark_rows(fit, frequencies, decibels, ax)
+    if not shown.all():
+        ax.set_xlim(*frequencies[shown][[0, -1]])
     ax.set(xlabel=f"frequency ({fit.unit})", ylabel="power (dB)")
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
     return ax

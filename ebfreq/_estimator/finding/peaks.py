@@ -46,14 +46,12 @@ def _noise_ceilings(spectrum: Spectrum) -> np.ndarray:
     The first row is for valleys that run down in frequency from there, and the second for those that
     run up.
     """
-    size = spectrum.power.size
+    size, both = spectrum.power.size, [spectrum.power, spectrum.averages]
     ceilings = np.full((2, size), np.inf)
     # A short spectrum has few points to show its noise by, and few valleys to pass by chance.
     chance = max(_FALSE_ALARMS_IF_SHORT / size, _FALSE_ALARMS) / size
     for width in _VALLEY_WIDTHS:
-        power, averages = np.pad(
-            [spectrum.power, spectrum.averages], [(0,), (width // 2,)], "symmetric"
-        )
+        power, averages = np.pad(both, [(0,), (width // 2,)], "symmetric")
         mean, highest = _running_mean(power, width), maximum_filter1d(power, width)
         log_averages = np.log(_running_mean(averages, width))
         logs = np.interp(log_averages, np.log(_AVERAGES), _log_ratios(chance, width))

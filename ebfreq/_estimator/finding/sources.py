@@ -35,6 +35,10 @@ class Source:
     floor: float
     carrier: tuple[float, float] | None = None
 
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
     def overlaps(self, other: "Source") -> bool:
         return self.low < other.high and other.low < self.high
 
@@ -61,9 +65,7 @@ class Finder:
         wanted = [each for each in wanted if each.power > least]
         # Where there are too many, a line that is faint but clear ranks with a strong one.
         by_power = sorted(wanted, key=lambda each: -each.power)
-        by_height = sorted(
-            wanted, key=lambda each: (each.high - each.low) * each.floor / each.power
-        )
+        by_height = sorted(wanted, key=lambda each: each.width * each.floor / each.power)
         ranked = list(dict.fromkeys(chain(*zip(by_power, by_height, strict=True))))
         self.sources = sorted(ranked[:_MOST], key=lambda each: -each.power)
 
@@ -73,10 +75,8 @@ class Finder:
     ) -> "Finder":
         """Return the finder for snapshots, as they were before a filter of this power `gain`."""
         rows = some_rows(panel, MAX_HELD // panel.shape[1])[:, :MAX_HELD]
-        spectra = [
-            replace(each, power=each.power / gain(each.omega))
-            for each in welch_spectra([rows], rows.shape[1])
-        ]
+        spectra = welch_spectra([rows], rows.shape[1])
+        spectra = [replace(each, power=each.power / gain(each.omega)) for each in spectra]
         return Finder(spectra, np.isrealobj(panel), limits)
 
     def wanted(self, omega: np.ndarray | float) -> np.ndarray:
@@ -108,9 +108,8 @@ class Finder:
             return [*found, self.measured(low, high)]
         if high - low < _RESOLVED * step or any(p.low <= low and high <= p.high for p in parts):
             return found
-        whole = self.measured(
-            min(low, *(p.low for p in parts)), max(high, *(p.high for p in parts))
-        )
+        edges = low, high, *(edge for part in parts for edge in (part.low, part.high))
+        whole = self.measured(min(edges), max(edges))
         others = [each for each in found if not whole.overlaps(each)]
         if len(others) + len(parts) < len(found):
             return found
@@ -118,8 +117,8 @@ class Finder:
         within = sum(self.measured(p.low - blur, p.high + blur, whole.floor).power for p in parts)
         spills = within < (1 - _OF_ITS_OWN) * whole.power
         centers = np.sort([part.center for part in parts])
-        spacing = np.diff(centers).min() if len(parts) > 1 else parts[0].high - parts[0].low
-        grows = len(parts) == 1 and whole.high - whole.low < _NESTED * spacing
+        spacing = np.diff(centers).min() if len(parts) > 1 else parts[0].width
+        grows = len(parts) == 1 and whole.width < _NESTED * spacing
         if grows or self._is_one_tone(whole, spacing):
             return [*others, whole]
         return [*found, whole] if spills else found
@@ -148,16 +147,11 @@ class Finder:
         inside = spectrum.between(source.low, source.high)
         omega, power = spectrum.omega[inside], spectrum.power[inside].copy()
         for line in filter(source.holds, self.neighbours):
-            blurred = (
-                np.abs(omega - line.center) < (line.high - line.low) / 2 + _BLUR * spectrum.step
-            )
+            blurred = np.abs(omega - line.center) < line.width / 2 + _BLUR * spectrum.step
             if not blurred.all():
                 power[blurred] = np.interp(omega[blurred], omega[~blurred], power[~blurred])
         fine_omega = np.linspace(omega[0], omega[-1], 16 * omega.size)
         top = np.convolve(power, [0.25, 0.5, 0.25]).max()
         low, high = fine_omega[np.interp(fine_omega, omega, power) >= top / 2][[0, -1]]
-        return (
-            (low + high) / 2,
-            max(high - low, spectrum.step) / 2,
-            10 * np.log10(max(top / source.floor, 1)),
-        )
+        decibels = 10 * np.log10(max(top / source.floor, 1))
+        return (low + high) / 2, max(high - low, spectrum.step) / 2, decibels

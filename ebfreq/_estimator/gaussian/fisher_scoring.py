@@ -54,13 +54,10 @@ class _Group(NamedTuple):
     def slopes(self) -> np.ndarray:
         # A flat band's edge is a step, so its slope is taken across a whole cell.
         nudges, half_cell = np.full(self.point.size, 1e-3), self.subband.one_bin / (2 * CELLS)
-        nudges[:-2:3], nudges[1:-2:3] = (
-            half_cell,
-            np.minimum(half_cell / np.exp(self.bands[:, 1]), 0.3),
-        )
-        return np.array(
-            [self.spectrum(each) - self.spectrum(-each) for each in np.diag(nudges)]
-        ) / (2 * nudges[:, None])
+        nudges[:-2:3] = half_cell
+        nudges[1:-2:3] = np.minimum(half_cell / np.exp(self.bands[:, 1]), 0.3)
+        changes = [self.spectrum(each) - self.spectrum(-each) for each in np.diag(nudges)]
+        return np.array(changes) / (2 * nudges[:, None])
 
     def units(self) -> np.ndarray:
         """Return how far each number may well move in a step."""
@@ -95,18 +92,10 @@ def fit_noise_bands(
             climbed = [_climb([_Group(subband, name, start)], limits)[0] for name in shapes]
             groups.append(max(climbed, key=_Group.log_likelihood))
         # A band that came out wider than it looked, or with long tails, needs a wider subband.
-        found = sorted(
-            (center, np.exp(width), group.shape)
-            for group in groups
-            for center, width, _ in group.bands
-        )
-        rough = np.array(
-            [
-                (center, min(width, 3 * before))
-                for (center, width, _), before in zip(found, rough[:, 1], strict=True)
-            ]
-        )
-        wanted = rough[:, 1] * [_FLANKS[name] for *_, name in found]
+        found = [(*band[:2], _FLANKS[group.shape]) for group in groups for band in group.bands]
+        centers, log_widths, flanks = np.array(sorted(found)).T
+        rough = np.column_stack([centers, np.minimum(np.exp(log_widths), 3 * rough[:, 1])])
+        wanted = rough[:, 1] * flanks
         if (wanted < 1.5 * reach + one_bin / 2).all():
             break
         reach = np.maximum(wanted, reach)
@@ -128,9 +117,8 @@ def _start(subband: Subband, rough: np.ndarray) -> np.ndarray:
     for center, width in rough:
         width = 1.1 * width + subband.one_bin / 4
         level = levels[np.abs(omega - center) <= np.abs(omega - center).min() + width].mean()
-        bands.append(
-            [center, np.log(width), np.log(level * width / np.pi * (2 if subband.real else 1))]
-        )
+        power = level * width / np.pi * (2 if subband.real else 1)
+        bands.append([center, np.log(width), np.log(power)])
     return np.append(bands, [np.log(np.quantile(levels, 0.1) + 1e-9 * levels.max()), 0])
 
 
@@ -185,15 +173,12 @@ def _bands(groups: list[_Group], tied: bool) -> list[NoiseBand]:
         for center, log_width, log_power in group.bands:
             # Bursts make the power uncertain, but cast no doubt on the band being there.
             # Within one cell the likelihood cannot place a band.
-            cell = subband.step if np.exp(log_width) < subband.step else 0
+            width, power = np.exp([log_width, log_power])
+            cell = subband.step if width < subband.step else 0
             errors = np.hypot(robust[place], cell / 2), robust[place + 1], plain[place + 2]
             noise = np.exp(level + slope * subband.tilt[np.abs(subband.omega - center).argmin()])
-            misfit = subband.misfit(group.spectrum(), center, np.exp(log_width))
-            found.append(
-                NoiseBand(
-                    center, np.exp(log_width), np.exp(log_power), group.shape, errors, noise, misfit
-                )
-            )
+            misfit = subband.misfit(group.spectrum(), center, width)
+            found.append(NoiseBand(center, width, power, group.shape, errors, noise, misfit))
             place += 3
         place += 2
     return found

@@ -85,11 +85,9 @@ class Subband:
 
     def log_likelihood(self, spectrum: np.ndarray) -> float:
         whitener = self.whitener(spectrum)
-        each = (
-            2 * np.log(np.diag(whitener).real).sum()
-            - np.vdot(whitener, whitener @ self.moments).real
-        )
-        return float(self.weight * len(self.pieces) * each)
+        log_volume = 2 * np.log(np.diag(whitener).real).sum()
+        misfit = np.vdot(whitener, whitener @ self.moments).real
+        return float(self.weight * len(self.pieces) * (log_volume - misfit))
 
     def ascent(self, spectrum: np.ndarray, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the gradient, and roughly Fisher's information, given the spectrum's `slopes`."""
@@ -105,12 +103,8 @@ class Subband:
         """Return each snapshot's gradient, and Fisher's information exactly."""
         whitener = self.whitener(spectrum)
         pieces = self.pieces @ whitener.T
-        changes = np.array(
-            [whitener @ self.covariance(slope) @ whitener.conj().T for slope in slopes]
-        )
-        each = np.array(
-            [(np.vecdot(pieces, pieces @ change.T) - change.trace()).real for change in changes]
-        )
+        changes = whitener @ np.array(list(map(self.covariance, slopes))) @ whitener.conj().T
+        each = np.array([(np.vecdot(pieces, pieces @ x.T) - x.trace()).real for x in changes])
         flat = changes.reshape(len(slopes), -1)
         information = self.weight * len(pieces) * (flat @ flat.conj().T).real
         return self.weight * each.reshape(len(slopes), -1, self.n_pieces).sum(axis=2), information
@@ -120,11 +114,8 @@ class Subband:
         tones = whitener @ self.response[:, np.abs(self.omega - center) < 2 * width + self.one_bin]
         seen = column_products(tones, whitener @ self.moments @ whitener.conj().T @ tones)
         ratios = np.log(seen / column_products(tones, tones) + 1e-300)
-        return (
-            float(np.sqrt(max(np.mean(ratios**2) - 3 / len(self.pieces), 0)))
-            if ratios.size
-            else 0.0
-        )
+        beyond_chance = np.mean(ratios**2) - 3 / len(self.pieces) if ratios.size else 0
+        return float(np.sqrt(max(beyond_chance, 0)))
 
 
 def column_products(left: np.ndarray, right: np.ndarray) -> np.ndarray:

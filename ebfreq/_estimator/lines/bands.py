@@ -1,11 +1,11 @@
 """Rough bands: the stretches of frequency that hold one sinusoid in each snapshot."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from ebfreq._estimator.finding.sources import Gain
 from ebfreq._estimator.lines.fourier import row_blocks
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
 
@@ -35,7 +35,7 @@ def find_bands(
     peaks: Peaks,
     limits: tuple[float, float],
     n_bands: int | None,
-    gain: Callable[[np.ndarray], np.ndarray] = np.ones_like,
+    gain: Gain = np.ones_like,
 ) -> np.ndarray:
     """Return the edges, shaped (nu, 2), of the best disjoint bands within `limits`.
 
@@ -69,9 +69,8 @@ def _assumed_floor(peaks: Peaks, columns: slice, n_bands: int | None) -> np.ndar
         # A wide, faint band lifts the running median, and would hide under it.
         return np.full_like(floor, np.median(floor)) if nearly_white else floor
     # An error in the floor adds to the score in every snapshot, so counting bands needs a margin.
-    return floor * np.float32(
-        (1.0 if nearly_white else _COLOURED) + 0.4 / np.sqrt(len(peaks.power))
-    )
+    margin = (1.0 if nearly_white else _COLOURED) + 0.4 / np.sqrt(len(peaks.power))
+    return floor * np.float32(margin)
 
 
 def _likelihood_ratios(
@@ -81,9 +80,8 @@ def _likelihood_ratios(
     grid = peaks.grid.between(*limits)
     noise = peaks.row_noise[:, None].astype(np.float32) * floor
     # What shows only in a lull is no band of the whole record, unless it is clear there.
-    heights = peaks.power[:, grid.columns] / (
-        np.maximum(noise, floor) + peaks.skirts[:, grid.columns]
-    )
+    expected = np.maximum(noise, floor) + peaks.skirts[:, grid.columns]
+    heights = peaks.power[:, grid.columns] / expected
     inside = (peaks.frequencies >= limits[0]) & (peaks.frequencies <= limits[1])
     rows, slots = np.nonzero(inside & (peaks.energies > 0))
     cells = np.rint((peaks.frequencies[rows, slots] - grid.omega[0]) / grid.step).astype(int)

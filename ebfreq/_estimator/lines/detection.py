@@ -10,10 +10,9 @@ import numpy as np
 from scipy import fft
 
 from ebfreq._estimator.finding.sources import Finder, Gain
-from ebfreq._estimator.lines.fourier import bin_width
+from ebfreq._estimator.lines.fourier import bin_width, hann
 from ebfreq._estimator.lines.likelihood_ratio import FINEST, MARGIN, ONE_OFF, TOUCHING, ToneOrNoise
 from ebfreq._estimator.lines.peaks import Peaks
-from ebfreq._estimator.lines.spectrogram import hann
 from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.sampling import some_rows
 
@@ -134,14 +133,3 @@ def _gaps(band: np.ndarray, others: np.ndarray) -> np.ndarray:
 def _at_an_end(peaks: Peaks, band: np.ndarray) -> bool:
     margin = _BESIDE * bin_width(peaks.residual)
     return np.isrealobj(peaks.residual) and not margin < band.mean() < np.pi - margin
-
-
-def neighbour_correlation(values: np.ndarray) -> float:
-    """Return the correlation of each value with the next; 0 if they do not vary."""
-    offsets = values - values.mean()
-    return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1))
-
-
-def drifts(frequencies: np.ndarray) -> bool:
-    """Return whether each snapshot's frequency plainly follows that of the one before."""
-    return neighbour_correlation(frequencies) > max(0.5, 4 / np.sqrt(frequencies.size))

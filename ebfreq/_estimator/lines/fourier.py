@@ -31,6 +31,11 @@ def sinusoid_energy(panel: np.ndarray) -> float:
     return panel.shape[1] / (1 if np.iscomplexobj(panel) else 2)
 
 
+def hann(n_samples: int) -> np.ndarray:
+    """Return a Hann taper with no zero at its ends, so that every sample counts."""
+    return np.hanning(n_samples + 2)[1:-1]
+
+
 def detrend(rows: np.ndarray) -> np.ndarray:
     """Remove each real row's mean and slope. Complex rows keep theirs: zero is a frequency."""
     if np.iscomplexobj(rows):
@@ -94,9 +99,8 @@ def gram(frequencies: np.ndarray, n_samples: int, real: bool) -> np.ndarray:
 def _phase_tables(frequencies: np.ndarray, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
     """Split exp(-i omega t) into coarse and fine factors, each shaped (L, about sqrt(N), K)."""
     stride = isqrt(n_samples - 1) + 1
-    start, *steps = np.exp(
-        np.multiply.outer([0.5j * (n_samples - 1), -1j * stride, -1j], frequencies)
-    )
+    times = [0.5j * (n_samples - 1), -1j * stride, -1j]
+    start, *steps = np.exp(np.multiply.outer(times, frequencies))
     tables = np.empty((2, len(frequencies), stride, frequencies.shape[1]), complex)
     tables[0, :, 0], tables[1, :, 0] = start, 1
     tables[0, :, 1:], tables[1, :, 1:] = steps[0][:, None], steps[1][:, None]
@@ -147,14 +151,8 @@ class Grid:
         origin, top = float(self.omega[0]), self.omega.size - 1
         first, last = (min(max(round((end - origin) / self.step), 0), top) for end in (low, high))
         part, start = slice(first, last + 1), self.columns.start
-        return Grid(
-            self.omega[part],
-            self.step,
-            self.n_fft,
-            slice(start + first, start + last + 1),
-            self.rotation[part],
-            self.energies[part],
-        )
+        columns, tables = slice(start + first, start + last + 1), (self.rotation, self.energies)
+        return Grid(self.omega[part], self.step, self.n_fft, columns, *(x[part] for x in tables))
 
     def squared_projections(self, panel: np.ndarray, precision: type = np.float64) -> np.ndarray:
         """Return each row's squared products with the cosine and the sine, shaped (L, G, 2)."""

@@ -22,7 +22,6 @@ _RATIOS = np.array([1.5, 5, 25, 200, 3000])  # of a sinusoid to the noise in a b
 _DITHER = 0.03  # the noise that is added to a vector of length 1, about 27 dB down in each bin
 _LOUDNESS = np.array([0, 0.1, 1, 10])  # of a peak in one snapshot, over its usual height
 _PRICE = 1.5  # in log evidence, of each number that is fitted to the rows
-_CLEAR = 2.0  # log evidence a snapshot, from which a sinusoid is plainly there
 _MOST_ROWS, _MOST_SAMPLES = 256, 2**18  # more would cost time, and change no verdict
 _MOST_BINS = 48  # for a wider stretch the snapshots are cut shorter
 
@@ -35,9 +34,8 @@ class ToneOrNoise:
 
     def __init__(self, peaks: Peaks, candidates: np.ndarray) -> None:
         n_rows, n_samples = peaks.residual.shape
-        peaks = peaks.of_rows(
-            spread_rows(n_rows, np.clip(_MOST_SAMPLES // n_samples, 16, _MOST_ROWS))
-        )
+        most = np.clip(_MOST_SAMPLES // n_samples, 16, _MOST_ROWS)
+        peaks = peaks.of_rows(spread_rows(n_rows, most))
         low, high, one_bin = candidates[0, 0], candidates[-1, 1], bin_width(peaks.residual)
         near = np.abs(peaks.frequencies - (low + high) / 2) < (high - low) / 2 + TOUCHING * one_bin
         rows = peaks.residual + waves(peaks.residual, peaks.frequencies, peaks.amplitudes * near)
@@ -45,13 +43,11 @@ class ToneOrNoise:
         self.length = length = n_samples // int(np.ceil((high - low) / (_MOST_BINS * one_bin)))
         rows = rows[:, : n_samples // length * length].reshape(-1, length)
         rows, self.one_bin = some_rows(rows, _MOST_ROWS), bin_width(rows)
-        bins = np.arange(
-            round(low / self.one_bin) - MARGIN, round(high / self.one_bin) + MARGIN + 1
-        )[:length]
-        self.omega = self.one_bin * (
-            bins[(bins > 0) & (bins <= length // 2)] if self.real else bins
-        )
-        columns = np.rint(self.omega / self.one_bin).astype(int) % length
+        first, last = round(low / self.one_bin) - MARGIN, round(high / self.one_bin) + MARGIN
+        bins = np.arange(first, last + 1)[:length]
+        if self.real:
+            bins = bins[(bins > 0) & (bins <= length // 2)]
+        self.omega, columns = self.one_bin * bins, bins % length
         centred = fft.fft(rows)[:, columns] * np.exp(0.5j * (length - 1) * self.omega)
 
         # The basis leaves out what no snapshot can hold: a slope, and half of the bin at pi.
@@ -69,13 +65,10 @@ class ToneOrNoise:
 
     def _tones(self, omega: np.ndarray) -> np.ndarray:
         """Return the coefficients of a cosine and of a sine at each frequency, shaped (2, G, 2M)."""
-        apart = dirichlet(omega[:, None] - self.omega, self.length)[0] / self.length
-        mirror = (
-            dirichlet(omega[:, None] + self.omega, self.length)[0] / self.length if self.real else 0
-        )
-        return np.array(
-            [np.hstack([apart + mirror, 0 * apart]), np.hstack([0 * apart, apart - mirror])]
-        )
+        offsets = omega[:, None] + np.array([-self.omega, self.omega])[:, None]
+        apart, mirror = dirichlet(offsets, self.length)[0] / self.length
+        cosine, sine, none = apart + self.real * mirror, apart - self.real * mirror, 0 * apart
+        return np.array([np.hstack([cosine, none]), np.hstack([none, sine])])
 
     def _grid(self, ends: np.ndarray, points_per_bin: int) -> tuple[np.ndarray, np.ndarray]:
         """Return even frequencies in bins, and the vectors of their tones."""
@@ -89,31 +82,26 @@ class ToneOrNoise:
         left, gains = self.vectors, np.zeros(len(candidates))
         tones = [self._grid(candidate, 8)[1] for candidate in candidates]
         order = np.argsort([-_best_tones(left, each)[1].mean() for each in tones])
-        fits, ratios = dict[int, np.ndarray](), _RATIOS[:, None, None, None]
-        for band in order:
-            shares = ((left @ tones[band].mT) ** 2 / np.vecdot(left, left)[:, None]).astype(
-                np.float32
-            )
-            weights = (1 / (np.vecdot(tones[band], tones[band])[:, None] + 1 / ratios)).astype(
-                np.float32
-            )
+        ratios = _RATIOS[:, None, None, None]
+        for taken, band in enumerate(order):
+            own = tones[band]
+            shares = ((left @ own.mT) ** 2 / np.vecdot(left, left)[:, None]).astype(np.float32)
+            weights = (1 / (np.vecdot(own, own)[:, None] + 1 / ratios)).astype(np.float32)
             explained = np.minimum(shares[0] * weights[:, 0] + shares[1] * weights[:, 1], 0.9999)
             # Each sinusoid that was taken out took three numbers of the noise with it.
-            free = max(left.shape[1] - 3 * len(fits), 1)
+            free = max(left.shape[1] - 3 * taken, 1)
             volumes = np.log(weights / ratios).sum(axis=1, dtype=np.float32)
             gains[band] = _sinusoid_evidence((volumes - free * np.log1p(-explained)) / 2)
-            fits[band] = _best_tones(left, tones[band])[0]
-            left = left - fits[band]
+            left = left - _best_tones(left, own)[0]
         return gains
 
     def noise(self, finest: float) -> float:
         """Return the evidence for Gaussian noise, at the smoothness that suits the rows best."""
         size = self.vectors.shape[1]
-        reach = MARGIN / 2 * self.one_bin
-        ends = np.clip(
-            self.omega[[0, -1]] + [-reach, reach], *((0, np.pi) if self.real else (None, None))
+        ends = self.omega[[0, -1]] + MARGIN / 2 * self.one_bin * np.array([-1, 1])
+        bins, tones = self._grid(
+            ends.clip(0, np.pi) if self.real else ends, max(2, round(1 / finest))
         )
-        bins, tones = self._grid(ends, max(2, round(1 / finest)))
         flat, best = tones.reshape(-1, size), 0.0
         for width in finest, *_SMOOTHER:
             middles = np.linspace(bins[0], bins[-1], int(np.ptp(bins) / (1.5 * width)) + 2)
@@ -124,9 +112,8 @@ class ToneOrNoise:
                 covariance = flat.T * spectrum @ flat + _DEEPEST * spectrum.max() * np.eye(size)
                 inverse = np.linalg.inv(covariance)
                 whitened = self.vectors @ inverse
-                seen = size * np.mean(
-                    (whitened @ flat.T) ** 2 / np.vecdot(whitened, self.vectors)[:, None], axis=0
-                )
+                lengths = np.vecdot(whitened, self.vectors)[:, None]
+                seen = size * np.mean((whitened @ flat.T) ** 2 / lengths, axis=0)
                 weights *= (bumps @ seen) / (bumps @ np.vecdot(flat @ inverse, flat) + 1e-300)
             best = max(best, self._gaussian(covariance) - _PRICE * middles.size)
         return best
@@ -136,13 +123,8 @@ class ToneOrNoise:
         values, axes = np.linalg.eigh(covariance)
         values = np.maximum(values, _DEEPEST * values[-1])
         shapes = 1 + np.outer(_LOUDNESS, values / values[0] - 1)
-        logs = (
-            -(
-                values.size * np.log((self.vectors @ axes) ** 2 @ (1 / shapes).T)
-                + np.log(shapes).sum(axis=1)
-            )
-            / 2
-        )
+        lengths = (self.vectors @ axes) ** 2 @ (1 / shapes).T
+        logs = -(values.size * np.log(lengths) + np.log(shapes).sum(axis=1)) / 2
         tops = logs.max(axis=1, keepdims=True)
         return float(_mixed(np.exp(logs - tops))[1].sum() + tops.sum())
 

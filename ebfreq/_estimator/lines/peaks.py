@@ -53,15 +53,7 @@ class Peaks:
 
     def of_rows(self, rows: slice | np.ndarray) -> "Peaks":
         """Return the peaks of some of the snapshots."""
-        by_row = [
-            "frequencies",
-            "amplitudes",
-            "energies",
-            "residual",
-            "power",
-            "row_noise",
-            "skirts",
-        ]
+        by_row = vars(self).keys() - {"grid", "floor", "threshold"}
         return replace(self, **{name: getattr(self, name)[rows] for name in by_row})
 
 
@@ -83,9 +75,8 @@ def find_peaks(
     searched = grid.between(*limits).columns
     threshold = np.log(searched.stop - searched.start) + _RARE
     bounds = searchable(panel, *limits)
-    n_slots = max(
-        at_least, min(max(MAX_PEAKS, at_least + 4), (n_samples - 2) // (5 if real else 3))
-    )
+    room = (n_samples - 2) // (5 if real else 3)
+    n_slots = max(at_least, min(max(MAX_PEAKS, at_least + 4), room))
     frequencies, energies = np.full((n_rows, n_slots), 1.0), np.zeros((n_rows, n_slots))
     amplitudes, ridge = np.zeros((n_rows, n_slots), complex), np.full((n_rows, n_slots), ABSENT)
     counts = np.zeros(n_rows, int)
@@ -124,9 +115,8 @@ def find_peaks(
             add(rows[clear], column[clear] + searched.start, rival[clear])
         used, block = (rows, slice(counts[rows].max())), panel[rows]
         # A weak sinusoid need not be placed more finely than its own error.
-        tolerance = one_bin * np.maximum(
-            _CLOSE, 2 * np.sqrt(ridge[used] / sinusoid_energy(panel)).clip(0, 0.07)
-        )
+        errors = np.sqrt(ridge[used] / sinusoid_energy(panel))
+        tolerance = one_bin * np.clip(2 * errors, _CLOSE, 0.14)
         fit = refine(block, frequencies[used], ridge[used], bounds, tolerance, max_steps=6)
         frequencies[used], amplitudes[used] = fit.frequencies, fit.amplitudes
         energies[used] = np.where(ridge[used] < ABSENT, fit.energies, 0)

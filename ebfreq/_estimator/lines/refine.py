@@ -64,11 +64,8 @@ def _climb(
         gain, step, details = _linearise(panel, trial, settings)
         better = gain >= best[rows]
         kept = rows[better]
-        best[kept], found[0, kept], found[1:, kept] = (
-            gain[better],
-            trial[better],
-            details[:, better],
-        )
+        best[kept], found[0, kept] = gain[better], trial[better]
+        found[1:, kept] = details[:, better]
         step *= longest / np.maximum(np.abs(step).max(axis=1, keepdims=True), longest)
         ahead = (trial + step).clip(settings[1], settings[2])
         target = np.where(better[:, None], ahead, (trial + found[0, rows]) / 2)
@@ -77,12 +74,8 @@ def _climb(
         found[0, rows[better & ~moving]] = target[better & ~moving]
         if not moving.any():
             break
-        rows, trial, panel, settings = (
-            rows[moving],
-            target[moving],
-            panel[moving],
-            settings[:, moving],
-        )
+        rows, trial, panel = rows[moving], target[moving], panel[moving]
+        settings = settings[:, moving]
     return found
 
 

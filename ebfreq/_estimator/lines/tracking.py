@@ -75,15 +75,12 @@ def track(
     start = np.where(found, peaks.frequencies[rows, slots], candidates.mean(axis=1))
     energies = np.where(found, peaks.energies[rows, slots], 0)
 
-    spare = (peaks.energies > 0) & (
-        slots[:, None, :] != np.arange(distances.shape[1])[:, None]
-    ).all(2)
+    unassigned = (slots[:, None, :] != np.arange(distances.shape[1])[:, None]).all(axis=2)
+    spare = unassigned & (peaks.energies > 0)
     rivals = spare[..., None] & (peaks.energies[..., None] > _RIVAL * energies[:, None])
     crowded = (rivals & (distances == 0)).any(axis=1).mean(axis=0)
-    apart = (
-        np.abs(peaks.frequencies[..., None] - start[:, None, :]).min(axis=2) > _SKIRT_BINS * one_bin
-    )
-    foreign = spare & apart & (distances > 0).all(axis=2)
+    nearest = np.abs(peaks.frequencies[..., None] - start[:, None, :]).min(axis=2)
+    foreign = spare & (nearest > _SKIRT_BINS * one_bin) & (distances > 0).all(axis=2)
     if foreign.any():
         panel = panel - waves(panel, peaks.frequencies, np.where(foreign, peaks.amplitudes, 0))
 
@@ -99,9 +96,8 @@ def track(
     limits = searchable(panel, *bounds.T)
     fit = refine(panel, np.sort(start, axis=1), ridge, limits, tolerance, pull=pull)
     residual = panel - waves(panel, fit.frequencies, fit.amplitudes)
-    return Tracks(
-        fit, ridge, residual, *_local_noise(residual, peaks, candidates, floor, like), crowded
-    )
+    noise = _local_noise(residual, peaks, candidates, floor, like)
+    return Tracks(fit, ridge, residual, *noise, crowded)
 
 
 def windows_around(
@@ -133,9 +129,7 @@ def _assign(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return each band's slot among a row's peaks (-1 for none), and every peak's distances."""
     omega = peaks.frequencies[..., None]
-    distances = (
-        np.maximum(np.maximum(candidates[:, 0] - omega, omega - candidates[:, 1]), 0) / one_bin
-    )
+    distances = np.abs(omega - omega.clip(*candidates.T)) / one_bin
     near = distances < 0.5
     allowed = near | ((omega >= bounds[:, 0]) & (omega <= bounds[:, 1]))
     # A peak on the border of two bands waits, and goes to the band that is left without one.
@@ -169,10 +163,8 @@ def _search_missing(
         power = grid.periodogram(peaks.residual[rows])
         penalty = parts / 2 * stiffnesses[band] * (grid.omega - anchors[band]) ** 2
         best, index = (power - penalty).argmax(axis=1), np.arange(rows.size)
-        start[rows, band], energies[rows, band] = (
-            summit(power, index, best, grid),
-            power[index, best],
-        )
+        start[rows, band] = summit(power, index, best, grid)
+        energies[rows, band] = power[index, best]
 
 
 def _local_noise(
@@ -196,10 +188,7 @@ def _local_noise(
         # Each fitted sinusoid takes three real numbers, a bin and a half, out of the noise.
         n_fitted = np.count_nonzero((centers >= low) & (centers <= high))
         free = max(n_bins - 1.5 * n_fitted - (0.75 if real and low <= 0 else 0), 0.5)
-        levels = (
-            power[:, part.columns].sum(axis=1, dtype=float) * (n_bins / free / part.omega.size)
-            + LEAST_NOISE
-        )
+        levels = power[:, part.columns].mean(axis=1, dtype=float) * n_bins / free + LEAST_NOISE
         scales = row_scales(levels / (known or median(levels[live])), free)
         usual = levels[live & (scales == 1)]
         return float(usual.sum() / usual.size if usual.size else levels.min()), scales, free

@@ -45,7 +45,7 @@ class Curves:
         The prior share of snapshots with no sinusoid.
     dim_scarcity : float
         How much rarer dim snapshots are than Gaussian amplitudes make them.
-    tuning : harmonics.Tuning or None
+    tuning : partials.tuning.Tuning or None
         What was learned of the partials, if several were pooled.
     """
 
@@ -156,15 +156,12 @@ def likelihood_curves(
 
     if like is None:
         ratios = np.abs(fit.amplitudes[:, band]) ** 2 * unit / (noise * 2 / parts)
-        in_candidate = (
-            np.abs(grid.omega - candidate.mean()) <= (candidate[1] - candidate[0] + one_bin) / 2
-        )
+        in_candidate = np.abs(grid.omega - candidate.mean()) <= (np.ptp(candidate) + one_bin) / 2
         faint_heights = (squares[:, in_candidate, 0] + squares[:, in_candidate, 1]) / unit
         ratio, share = _learn_level(ratios, faint, faint_heights)
         dim = np.count_nonzero((heights > _SHARP) & (heights < 2 * _SHARP))
-        expected = (
-            (1 - share) * heights.size * (np.exp(-_SHARP / ratio) - np.exp(-2 * _SHARP / ratio))
-        )
+        dim_share = np.exp(-_SHARP / ratio) - np.exp(-2 * _SHARP / ratio)
+        expected = (1 - share) * heights.size * dim_share
         scarcity = max(expected / (dim + 1), 1) if share > ABSENT_SHARE else 1
     else:
         ratio = max(like.power * unit / tracks.noise[band], _LEAST_RATIO)
@@ -185,13 +182,10 @@ def likelihood_curves(
     deviations = np.clip(deviations, 1e-9 * one_bin, one_bin)
     log_peaks = heights - np.interp(modes, grid.omega, log_volume)
     log_peaks = np.where(sharp, log_peaks + np.log(np.sqrt(2 * np.pi) * deviations), -np.inf)
-    log_table[
-        sharp[faint, None] & (np.abs(grid.omega - modes[faint, None]) < 0.6 * one_bin)
-    ] = -1e30
+    in_peak = np.abs(grid.omega - modes[faint, None]) < 0.6 * one_bin
+    log_table[sharp[faint, None] & in_peak] = -1e30
     peaks, power = (modes, deviations, log_peaks), ratio * tracks.noise[band] / unit
-    return curves_from_logs(
-        (window[0], window[1]), peaks, faint, grid, log_table, power, share, scarcity
-    )
+    return curves_from_logs(tuple(window), peaks, faint, grid, log_table, power, share, scarcity)
 
 
 def curves_from_logs(

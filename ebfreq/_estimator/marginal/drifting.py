@@ -26,7 +26,7 @@ _OUTLIERS = 2e-3  # the share of snapshots that leave the track for a fresh draw
 _SHOWN = 1.5  # the log Bayes factor that shows drift; independent snapshots reach it once in 300
 _ANYWHERE = 1e-3  # the share of the long-run density that is spread over the whole grid
 _TRIAL_ROWS = 400  # enough to choose among so few steps
-_RANGES = 16
+_RANGES = 16  # between which a chain is enough to show memory
 _TRACKS, _DRAWS = 32, 128  # whole tracks that are drawn, and long-run values for each
 _FORGETS = 2  # a record is taken to outlast its own memory this many times, or it bounds nothing
 _RAMP = 0.9  # the share of a track's variance that a straight line must explain
@@ -50,10 +50,8 @@ class Drifting(Prior):
     independent: Prior
 
     def intervals(self, tails: np.ndarray) -> np.ndarray:
-        ends = [
-            np.quantile(self.draws, tails, axis=1).T,
-            [[self.center] * 2, [self.half_width] * 2],
-        ]
+        own = np.repeat([[self.center], [self.half_width]], 2, axis=1)
+        ends = [np.quantile(self.draws, tails, axis=1).T, own]
         if self.settled:
             # The draws take the chain as known, which the independent fit does not.
             ends.append(self.independent.intervals(tails))
@@ -110,12 +108,8 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
     straight = np.mean(np.corrcoef(np.arange(count), tracks)[0, 1:] ** 2) > _RAMP
     settled = gain < _SHOWN or not straight
     center, width = (independent.center, independent.half_width) if keep_shape else own.mean(axis=1)
-    summaries = (
-        center,
-        width,
-        independent.resolved or gain > _SHOWN,
-        independent.log_evidence + gain,
-    )
+    resolved = independent.resolved or gain > _SHOWN
+    summaries = center, width, resolved, independent.log_evidence + gain
     # A smooth track's two ends pull the autoregression's centre aside, so only its scatter is kept.
     long_run[0] += center - np.median(long_run[0])
     draws = long_run if settled else own
@@ -188,11 +182,8 @@ def _draw_tracks(
     width = edges[1] - edges[0]
     tracks = edges[chosen.T] + width * rng.random(chosen.T.shape)
     # A peak narrower than a cell places the frequency better than the cell does.
-    exact = (
-        (curves.masses > 0.5)
-        & (curves.deviations < width / 3)
-        & (np.abs(tracks - curves.modes) < 2 * width)
-    )
+    narrow = (curves.masses > 0.5) & (curves.deviations < width / 3)
+    exact = narrow & (np.abs(tracks - curves.modes) < 2 * width)
     tracks = np.where(exact, rng.normal(curves.modes, curves.deviations, tracks.shape), tracks)
     absence = curves.absent[:, None] / np.take_along_axis(cells, chosen, axis=1)
     return tracks[:, absence.mean(axis=1) < 0.5]
@@ -205,17 +196,15 @@ def _long_run(tracks: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray,
     """
     count, origin = tracks.shape[1], tracks.mean()
     x = tracks - origin
-    roots = (
-        np.arange(400) + 0.5
-    ) / 400  # their squares crowd the angles towards a correlation of 1
+    # The squares of these crowd the angles towards a correlation of 1.
+    roots = (np.arange(400) + 0.5) / 400
     roots = roots[count * (1 - np.cos(np.pi / 2 * roots**2)) > _FORGETS]
     memory = np.cos(np.pi / 2 * roots**2)
     first, last = x[:, :1], x[:, -1:]
     total, energy = x.sum(axis=1, keepdims=True), np.vecdot(x, x)[:, None]
     changes = np.sum(np.diff(x) ** 2, axis=1, keepdims=True)
-    squares = (
-        memory * changes + (1 - memory) ** 2 * energy + memory * (1 - memory) * (first**2 + last**2)
-    )
+    ends = memory * (1 - memory) * (first**2 + last**2)
+    squares = memory * changes + (1 - memory) ** 2 * energy + ends
     weight = (1 - memory) * (2 * memory + count * (1 - memory))
     means = (1 - memory) * ((1 - memory) * total + memory * (first + last)) / weight
     left = np.maximum(squares - weight * means**2, 1e-300)
@@ -223,8 +212,7 @@ def _long_run(tracks: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray,
     below = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
     picks = np.array([np.searchsorted(row, row[-1] * rng.random(_DRAWS)) for row in below])
     steps = np.sqrt(np.take_along_axis(left, picks, axis=1) / rng.chisquare(count - 1, picks.shape))
-    centers = origin + rng.normal(
-        np.take_along_axis(means, picks, axis=1), steps / np.sqrt(weight[picks])
-    )
+    errors = steps / np.sqrt(weight[picks])
+    centers = origin + rng.normal(np.take_along_axis(means, picks, axis=1), errors)
     widths = steps * np.sqrt(3 / (1 - memory[picks] ** 2))
     return memory[picks], np.array([centers.ravel(), widths.ravel()])

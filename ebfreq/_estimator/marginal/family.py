@@ -52,9 +52,8 @@ class Prior(ABC):
 def even_edges(curves: Curves, low: float, high: float, most: int = 512) -> np.ndarray:
     """Return edges from `low` to `high` that are as fine as the curves' own table, within limits."""
     high = max(high, low + 1e-12)
-    return np.linspace(
-        low, high, int(np.clip((high - low) / curves.grid.step, most // 4, most)) + 1
-    )
+    count = int(np.clip((high - low) / curves.grid.step, most // 4, most))
+    return np.linspace(low, high, count + 1)
 
 
 def occupied(curves: Curves, center: float, reach: float) -> tuple[float, float]:
@@ -94,11 +93,8 @@ def _moments(
     cells[curves.faint] += np.maximum(np.diff(curves.table_up_to(edges), axis=0), 0).T
     cells *= density
     offsets = edges[:-1] + width / 2 - curves.modes[:, None]
-    sums += [
-        cells.sum(axis=1),
-        np.vecdot(cells, offsets),
-        np.vecdot(cells, offsets**2 + width**2 / 12),
-    ]
+    powers = np.ones_like(offsets), offsets, offsets**2 + width**2 / 12
+    sums += [np.vecdot(cells, each) for each in powers]
     outer = curves.grid.omega - curves.modes[curves.faint, None]
     sums[:, curves.faint] += [outlier * np.vecdot(curves.table.T, outer**k) for k in range(3)]
     shift, square = sums[1:] / sums[0]
@@ -114,13 +110,10 @@ def _modes(curves: Curves, edges: np.ndarray, density: np.ndarray, outlier: floa
     scores = ((edges - curves.modes[:, None]) / curves.deviations[:, None]).clip(-30, 30)
     heights = tops[:, None] * np.exp(-0.5 * scores**2)
     if curves.faint.size:
-        position = ((edges - curves.grid.omega[0]) / curves.grid.step).clip(
-            0, len(curves.table) - 1
-        )
+        position = (edges - curves.grid.omega[0]) / curves.grid.step
+        position = position.clip(0, len(curves.table) - 1)
         nearest = np.rint(position).astype(int)
-        left, middle, right = curves.table.T.take(
-            nearest + np.array([[-1], [0], [1]]), 1, mode="clip"
-        ).swapaxes(0, 1)
+        left, middle, right = (curves.table.take(nearest + k, 0, mode="clip").T for k in (-1, 0, 1))
         x = position - nearest
         smooth = middle + x * (right - left) / 2 + x**2 * (right + left - 2 * middle) / 2
         heights[curves.faint] += np.maximum(smooth, 0) / curves.grid.step

@@ -32,6 +32,10 @@ class LearnedBand:
         if self.family is None:
             object.__setattr__(self, "family", _parametric(self.prior, self.posterior))
 
+    @property
+    def evidence_per_snapshot(self) -> float:
+        return self.family.log_evidence / self.curves.modes.size
+
 
 @dataclass(frozen=True, eq=False)
 class _Parametric(Prior):
@@ -41,9 +45,8 @@ class _Parametric(Prior):
     posterior: Posterior
 
     def intervals(self, tails: np.ndarray) -> np.ndarray:
-        return np.array(
-            [self.posterior.center_quantiles(tails), self.posterior.half_width_quantiles(tails)]
-        )
+        found = self.posterior
+        return np.array([found.center_quantiles(tails), found.half_width_quantiles(tails)])
 
     def density(self, curves: Curves) -> tuple[np.ndarray, np.ndarray]:
         return SHAPES[self.shape].density(curves, self.center, self.half_width)
@@ -102,12 +105,9 @@ def _normal_ceiling(curves: Curves) -> float:
         return np.inf
     top = 1 / np.sqrt(2 * np.pi * modes.var())
     # A curve that is no sharp peak is granted the top of the bell.
-    heights = top * np.exp(
-        -sharp.astype(float) * (curves.modes - modes.mean()) ** 2 / (2 * modes.var())
-    )
-    return float(
-        np.sum(np.log((heights + curves.absent) * (1 - curves.absent_share)) + curves.log_areas)
-    )
+    scores = sharp * (curves.modes - modes.mean()) / modes.std()
+    likelihoods = (top * np.exp(-(scores**2) / 2) + curves.absent) * (1 - curves.absent_share)
+    return float(np.sum(np.log(likelihoods) + curves.log_areas))
 
 
 def _with_drift(band: LearnedBand, always: bool, keep_shape: bool) -> LearnedBand:

@@ -73,9 +73,8 @@ def learn(curves: Curves, rough: Prior) -> Nonparametric:
     # A few rows say little of a shape, so the errors are never far under those of the rough fit.
     (low, high), (narrow, wide) = rough.intervals(np.array([0.16, 0.84]))
     center_error = np.clip(center_error, (high - low) / 4, high - low)
-    log_width_error = np.clip(
-        log_width_error, np.log(wide / narrow) / 4, 1.5 * np.log(wide / narrow)
-    )
+    span = np.log(wide / narrow)
+    log_width_error = np.clip(log_width_error, span / 4, 1.5 * span)
     # So free a fit finds a little in any noise, so whether there is a band is left to the rough one.
     summaries = center, np.sqrt(3 * variance), rough.resolved, rough.log_evidence
     return Nonparametric(*summaries, edges, masses / width, center_error, log_width_error)

@@ -26,14 +26,12 @@ def log_likelihood(curves: Curves, centers: np.ndarray, half_widths: np.ndarray)
     # Lengths are in units of the widest candidate, which keeps single precision in range.
     unit = half_widths[-1]
     variances = (half_widths[:, None] / unit) ** 2 / 3
-    floors = (unit * np.sqrt(2 * np.pi) * curves.background(OUTLIER_SHARE) + _TINY).astype(
-        np.float32
-    )
+    background = unit * np.sqrt(2 * np.pi) * curves.background(OUTLIER_SHARE)
+    floors = (background + _TINY).astype(np.float32)
     total = np.zeros((centers.size, half_widths.size))
     if curves.faint.size:
-        points, step, table = _table_near(
-            curves, centers[0] - _REACH * unit, centers[-1] + _REACH * unit
-        )
+        reach = _REACH * unit
+        points, step, table = _table_near(curves, centers[0] - reach, centers[-1] + reach)
         blurred = np.maximum(variances, (0.6 * step / unit) ** 2)
         kernels = _bells((points - centers[:, None]) / unit, blurred, 1.0).reshape(total.size, -1)
     for rows in row_blocks(curves.modes.size, total.size):
@@ -52,9 +50,8 @@ def log_likelihood(curves: Curves, centers: np.ndarray, half_widths: np.ndarray)
 def _table_near(curves: Curves, low: float, high: float) -> tuple[np.ndarray, float, np.ndarray]:
     """Return points from `low` to `high`, their step and the table there, in few enough cells."""
     grid, last = curves.grid, len(curves.table) - 1
-    first, stop = np.clip(
-        np.searchsorted(grid.omega, [low, high]) + np.array([-4, 4]), 0, [last, last + 1]
-    )
+    ends = np.searchsorted(grid.omega, [low, high]) + np.array([-4, 4])
+    first, stop = ends.clip(0, [last, last + 1])
     factor = -(-(stop - first) // _MOST_CELLS)
     firsts = np.arange(0, stop - first, factor)
     table = np.maximum(np.add.reduceat(curves.table[first:stop], firsts), 1e-15, dtype=np.float32)

@@ -61,15 +61,11 @@ def posteriors(bands: Sequence[Curves], priors: Sequence[str]) -> list[Posterior
     fine = _FINE if bands[0].modes.size >= _FEW_ROWS else _FEW_ROWS_FINE
     n_points = _COARSE
     for zoom in range(_MAX_ZOOMS, 0, -1):
-        half_widths = (
-            box[-1, 0] + (np.arange(n_points) + 0.5) * (box[-1, 1] - box[-1, 0]) / n_points
-        )
-        step = half_widths[1] - half_widths[0]
+        step = (box[-1, 1] - box[-1, 0]) / n_points
+        half_widths = box[-1, 0] + (np.arange(n_points) + 0.5) * step
         grids = [_center_grid(span, step, n_points) for span in box[:-1]]
-        surfaces = [
-            log_likelihood(curves, prior, centers, half_widths)
-            for curves, prior, centers in zip(bands, priors, grids, strict=True)
-        ]
+        each = zip(bands, priors, grids, strict=True)
+        surfaces = [log_likelihood(*band, half_widths) for band in each]
         profiles = [_log_sum(surface) for surface in surfaces]
         log_prior = -np.log((half_widths + blur) * np.log1p(widest / blur))
         shared = sum(profiles, log_prior)
@@ -85,9 +81,8 @@ def posteriors(bands: Sequence[Curves], priors: Sequence[str]) -> list[Posterior
             n_points = fine
         box = closer
 
-    resolved = bool(
-        box[-1, 0] > step or shared[0] - log_prior[0] < (shared - log_prior).max() - _RULED_OUT
-    )
+    likelihood = shared - log_prior
+    resolved = bool(box[-1, 0] > step or likelihood[0] < likelihood.max() - _RULED_OUT)
     found = []
     for curves, centers, joint, profile in zip(bands, grids, joints, profiles, strict=True):
         mass = np.exp(joint - joint.max())
@@ -121,7 +116,5 @@ def _span(points: np.ndarray, log_density: np.ndarray) -> tuple[float, float]:
     top = log_density.max()
     kept = (log_density > top - _DROP).nonzero()[0]
     step, extent = points[1] - points[0], points[-1] - points[0]
-    below, above = (
-        extent / 2 if log_density[end] > top - _DROP / 2 else 1.2 * step for end in (0, -1)
-    )
+    below, above = np.where(log_density[[0, -1]] > top - _DROP / 2, extent / 2, 1.2 * step)
     return points[kept[0]] - below, points[kept[-1]] + above

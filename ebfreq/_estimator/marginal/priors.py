@@ -18,6 +18,5 @@ def log_likelihood(
     Both axes are evenly spaced, one step being a whole multiple of the other.
     """
     blocks = curves.blocks(8 * (centers.size + half_widths.size))
-    return np.sum(
-        [SHAPES[prior].log_likelihood(part, centers, half_widths) for _, part in blocks], axis=0
-    )
+    each = [SHAPES[prior].log_likelihood(part, centers, half_widths) for _, part in blocks]
+    return np.sum(each, axis=0)

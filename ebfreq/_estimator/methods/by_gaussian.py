@@ -36,9 +36,8 @@ class GaussianSolution(Solution):
         return self.centers[:, None] + np.outer(errors[:, 0], reach), widths
 
     def levels(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.array([band.power for band in self.found]), np.array(
-            [band.noise for band in self.found]
-        )
+        powers, noise = np.array([(band.power, band.noise) for band in self.found]).T
+        return powers, noise
 
 
 def solve_gaussian(
@@ -49,10 +48,8 @@ def solve_gaussian(
     equal_widths: bool,
 ) -> Solution:
     """Fit the strongest peaks of the mean spectrum as bands of noise."""
-    rough = _rough_bands(panel, preparation.limits, n_bands)
-    if not len(rough):
-        return NoBands.of(preparation, panel, None)
-    found = fit_noise_bands(panel, rough, preparation.limits, shape, equal_widths)
+    rough, limits = _rough_bands(panel, preparation.limits, n_bands), preparation.limits
+    found = fit_noise_bands(panel, rough, limits, shape, equal_widths) if len(rough) else []
     vague = _VAGUE + 1 / len(panel)
     if n_bands is None:
         found = [band for band in found if band.errors[2] <= vague]
@@ -69,13 +66,9 @@ def solve_gaussian(
         elif band.misfit > _MISFIT:
             doubts.append((index, OTHER_SHAPE))
     centers, widths = np.array([band[:2] for band in found]).T
-    shapes, resolved = (
-        tuple(band.shape for band in found),
-        np.array([band.errors[1] < _VAGUE for band in found]),
-    )
-    return GaussianSolution(
-        preparation, panel, None, centers, widths, shapes, resolved, doubts, found
-    )
+    resolved = np.array([band.errors[1] < _VAGUE for band in found])
+    summaries = centers, widths, tuple(band.shape for band in found), resolved, doubts
+    return GaussianSolution(preparation, panel, None, *summaries, found)
 
 
 def _holds_tones(panel: np.ndarray, band: NoiseBand) -> bool:

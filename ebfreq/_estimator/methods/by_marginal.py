@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -21,7 +22,6 @@ from ebfreq._estimator.marginal.curves import (
 from ebfreq._estimator.marginal.drifting import Drifting
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
 from ebfreq._estimator.marginal.learning import LearnedBand, learn_priors
-from ebfreq._estimator.marginal.sources import Sources
 from ebfreq._estimator.methods.model_checks import (
     model_misfits,
     poor_fits,
@@ -29,6 +29,7 @@ from ebfreq._estimator.methods.model_checks import (
 )
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.preparation import Preparation
+from ebfreq._estimator.partials.search import Fundamentals
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.following import follow
 from ebfreq._estimator.sampling import MAX_HELD
@@ -50,19 +51,22 @@ class _Lines:
     floor: np.ndarray
     tracks: Tracks
 
+    @property
+    def noise(self) -> np.ndarray:
+        return self.tracks.noise
+
     def of_tracks(self, tracks: Tracks, like: list[Curves] | None = None) -> list[Curves]:
-        return [
-            likelihood_curves(tracks, band, candidate, ends, like[band] if like else None)
-            for band, (candidate, ends) in enumerate(
-                zip(self.candidates, self.windows, strict=True)
-            )
-        ]
+        each = zip_longest(self.candidates, self.windows, like or ())
+        return [likelihood_curves(tracks, band, *own) for band, own in enumerate(each)]
 
     def curves(self, panel: np.ndarray, like: list[Curves] | None = None) -> list[Curves]:
         limits = self.preparation.guarded_limits(panel)
         peaks = find_peaks(panel, limits, len(self.candidates), self.floor)
         tracks = track(panel, peaks, self.candidates, self.windows, like=self.tracks)
         return self.of_tracks(tracks, like)
+
+
+_Model = _Lines | Fundamentals
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +86,7 @@ class MarginalSolution(Solution):
 
     bands: list[LearnedBand]
     noise: np.ndarray
-    _model: _Lines | Sources | None = field(default=None, repr=False)
+    _model: _Model | None = field(default=None, repr=False)
 
     def intervals(self, level: float) -> tuple[np.ndarray, np.ndarray]:
         """Return equal-tailed posterior intervals; an unresolved width's starts at zero."""
@@ -129,18 +133,18 @@ class MarginalSolution(Solution):
         return np.array(shares)
 
     def faint_bands(self) -> list[int]:
-        evidence = [band.family.log_evidence / band.curves.modes.size for band in self.bands]
+        evidence = [band.evidence_per_snapshot for band in self.bands]
         absent = {band for band, own in enumerate(self.bands) if own.curves.absent_share > 0.5}
         doubted = absent | {band for band, text in self.doubts if text == UNSUPPORTED}
         return [band for band, each in enumerate(evidence) if each < _FAINT and band not in doubted]
 
     def partials(self) -> list[np.ndarray]:
-        if isinstance(self._model, Sources):
+        if isinstance(self._model, Fundamentals):
             return [source.orders for source in self._model.each]
         return super().partials()
 
     def residual(self) -> np.ndarray:
-        if not isinstance(self._model, Sources):
+        if not isinstance(self._model, Fundamentals):
             return (self._model or self).tracks.residual
         pairs = zip(self._model.curves(self.panel), self.partials(), strict=True)
         omega = np.hstack([np.outer(curves.modes, orders) for curves, orders in pairs])
@@ -158,21 +162,14 @@ def solve_lines(
     learning: Learning,
 ) -> MarginalSolution:
     """Learn the bands of one sinusoid each that lie roughly at `candidates`."""
-    windows = windows_around(
-        candidates, preparation.limits, bin_width(panel), learning.equal_widths
-    )
+    one_bin = bin_width(panel)
+    windows = windows_around(candidates, preparation.limits, one_bin, learning.equal_widths)
     tracks = track(panel, peaks, candidates, windows)
     lines = _Lines(preparation, candidates, windows, peaks.floor, tracks)
-    solution = _solve(
-        preparation, panel, peaks, lines, lines.of_tracks(tracks), tracks.noise, learning
-    )
-    solution.doubts += model_misfits(
-        solution,
-        peaks,
-        tracks,
-        candidates,
-        [b.family.log_evidence / b.curves.modes.size for b in solution.bands],
-    )
+    solution = _solve(preparation, panel, lines, lines.of_tracks(tracks), learning)
+    solution.peaks = peaks
+    evidence = [band.evidence_per_snapshot for band in solution.bands]
+    solution.doubts += model_misfits(solution, peaks, tracks, candidates, evidence)
     if not learning.drift:
         solution.doubts += unmodelled_drift(tracks)
     return solution
@@ -191,35 +188,29 @@ def solve_isolated(
     powers = excess / cut.shape[1]
     curves = replace(curves, power=max(curves.power, np.average(powers, weights=there + 1e-9)))
     lines = _Lines(preparation, candidate[None], np.array([passed]), np.zeros(0), tracks)
-    solution = _solve(
-        preparation, baseband.samples[cut], None, lines, [curves], tracks.noise, learning
-    )
+    solution = _solve(preparation, baseband.samples[cut], lines, [curves], learning)
     solution.doubts += poor_fits(tracks, _POOR_AT_BEST)
     solution.doubts += [] if learning.drift else unmodelled_drift(tracks)
     return solution
 
 
 def solve_sources(
-    preparation: Preparation, panel: np.ndarray, sources: Sources, learning: Learning
+    preparation: Preparation, panel: np.ndarray, sources: Fundamentals, learning: Learning
 ) -> MarginalSolution:
     """Learn the band of each source's fundamental."""
-    noise = np.full(len(sources.each), sources.noise)
-    return _solve(preparation, panel, None, sources, sources.curves(panel), noise, learning)
+    return _solve(preparation, panel, sources, sources.curves(panel), learning)
 
 
 def _solve(
     preparation: Preparation,
     panel: np.ndarray,
-    peaks: Peaks | None,
-    model: _Lines | Sources,
+    model: _Model,
     curves: list[Curves],
-    noise: np.ndarray,
     learning: Learning,
 ) -> MarginalSolution:
     if learning.panels is not None:
-        curves = joined_curves(
-            map(partial(model.curves, like=curves), learning.panels), learning.n_rows
-        )
+        blocks = map(partial(model.curves, like=curves), learning.panels)
+        curves = joined_curves(blocks, learning.n_rows)
     bands = learn_priors(curves, learning.prior, learning.equal_widths, learning.drift)
     centers, widths = np.array([(band.family.center, band.family.half_width) for band in bands]).T
     # The two medians are taken apart, so together they can overstep the range by a hair.
@@ -232,12 +223,10 @@ def _solve(
         room = np.maximum(np.minimum(centers - low, high - centers), 1e-12)
         widths = np.where(edged, np.minimum(widths, room), widths)
 
-    doubts: list[tuple[int, str]] = []
-    for index, band in enumerate(bands):
-        if band.family.log_evidence < SHOWN:
-            doubts.append((index, UNSUPPORTED))
+    weak = [index for index, band in enumerate(bands) if band.family.log_evidence < SHOWN]
+    doubts: list[tuple[int, str]] = [(index, UNSUPPORTED) for index in weak]
     priors = tuple(band.prior for band in bands)
     resolved = np.array([band.family.resolved and band.curves.modes.size > 1 for band in bands])
-    return MarginalSolution(
-        preparation, panel, peaks, centers, widths, priors, resolved, doubts, bands, noise, model
-    )
+    summaries = centers, widths, priors, resolved, doubts
+    noise = np.broadcast_to(model.noise, len(bands))
+    return MarginalSolution(preparation, panel, None, *summaries, bands, noise, model)

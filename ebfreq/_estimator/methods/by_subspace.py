@@ -74,12 +74,10 @@ class SubspaceSolution(Solution):
     def intervals(self, level: float) -> tuple[np.ndarray, np.ndarray]:
         """Return bootstrap intervals. The width's reaches a bin lower, for the rank's excess."""
         ends = np.quantile(self._resampled, [(1 - level) / 2, (1 + level) / 2], axis=0).T
-        centers = np.column_stack(
-            [np.minimum(ends[:-1, 0], self.centers), np.maximum(ends[:-1, 1], self.centers)]
-        )
+        low, high = np.minimum(ends[:-1, 0], self.centers), np.maximum(ends[:-1, 1], self.centers)
         lowest = max(min(ends[-1, 0], self.half_widths[0]) - bin_width(self.panel), 0)
         widths = [lowest * self.resolved[0], max(ends[-1, 1], self.half_widths[0])]
-        return centers, np.tile(widths, (self.centers.size, 1))
+        return np.column_stack([low, high]), np.tile(widths, (self.centers.size, 1))
 
 
 def _solution(
@@ -94,10 +92,8 @@ def _solution(
     centers = found[:-1].clip(low, high)
     widths = np.minimum(found[-1], np.maximum(np.minimum(centers - low, high - centers), 1e-12))
     resolved = np.full(centers.size, found[-1] > _LEAST_WIDTH * bin_width(panel) and len(panel) > 1)
-    priors = ("uniform",) * centers.size
-    return SubspaceSolution(
-        preparation, panel, peaks, centers, widths, priors, resolved, doubts, parts
-    )
+    summaries = centers, widths, ("uniform",) * centers.size, resolved, doubts
+    return SubspaceSolution(preparation, panel, peaks, *summaries, parts)
 
 
 @lru_cache(maxsize=8)
@@ -119,20 +115,16 @@ def solve_directly(
     spectrum, distances = 2 * sums.real - lags[0].real, np.abs(omega - fit.centers[:, None])
     inside = distances <= max(fit.half_width, one_bin)
     weakest = (inside @ spectrum / inside.sum(axis=1)).min()
-    elsewhere = spectrum[distances.min(axis=0) > fit.half_width + _LEAKAGE_BINS * one_bin].max(
-        initial=0
-    )
+    outside = distances.min(axis=0) > fit.half_width + _LEAKAGE_BINS * one_bin
     energies = np.vecdot(panel, panel).real
     plain = (
-        elsewhere < _ELSEWHERE * weakest
+        spectrum[outside].max(initial=0) < _ELSEWHERE * weakest
         and (fit.centers[1:] - fit.centers[:-1] > 2 * fit.half_width + one_bin / 2).all()
         and np.abs(fit.centers).min() > fit.half_width
         and energies.max() < _SPIKE * energies.sum() / len(panel)
     )
-    found = np.append(fit.centers, fit.half_width)
-    return (
-        _solution(preparation, panel, None, [_Part(panel, n_bands)], found, []) if plain else None
-    )
+    found, parts = np.append(fit.centers, fit.half_width), [_Part(panel, n_bands)]
+    return _solution(preparation, panel, None, parts, found, []) if plain else None
 
 
 def solve_with_candidates(
@@ -152,9 +144,8 @@ def solve_with_candidates(
 
     parts = [_Part(cleaned, len(candidates))]
     found = _fit_parts(parts)
-    missed = (
-        np.abs(found[:-1] - candidates.mean(axis=1)) > (np.diff(candidates)[:, 0] + one_bin) / 4
-    )
+    misses = np.abs(found[:-1] - candidates.mean(axis=1))
+    missed = misses > (np.ptp(candidates, axis=1) + one_bin) / 4
     near_zero = np.iscomplexobj(panel) and (np.abs(found[:-1]) < found[-1] + one_bin).any()
     if missed.any() or near_zero:
         parts = [_Part(rows, 1, window) for rows, window in zip(alone, windows, strict=True)]

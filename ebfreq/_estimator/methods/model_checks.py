@@ -1,25 +1,15 @@
 """Why one sinusoid a snapshot may be the wrong model for a band."""
 
-from functools import partial
-
 import numpy as np
 
 from ebfreq._estimator import diagnostics
-from ebfreq._estimator.finding.sources import Finder
-from ebfreq._estimator.lines.detection import (
-    drifts,
-    is_pure,
-    neighbour_correlation,
-    sinusoid_over_noise,
-    touching_groups,
-)
+from ebfreq._estimator.lines.detection import is_pure, sinusoid_over_noise, touching_groups
 from ebfreq._estimator.lines.fourier import bin_width
 from ebfreq._estimator.lines.likelihood_ratio import FINEST, ONE_OFF
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
 from ebfreq._estimator.lines.tracking import Tracks
 from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.methods.solution import Solution
-from ebfreq._estimator.panel.whitening import power_gain
 from ebfreq._support.messages import Diagnostic
 
 _SLIGHT = 0.25  # so little log evidence a snapshot can come from a noise level that is a little off
@@ -48,12 +38,9 @@ def model_misfits(
                 found[band] = diagnostics.NOISE_LIKE
             elif odds < SHOWN and evidence[band] < _SLIGHT + SHOWN / len(solution.panel):
                 found[band] = diagnostics.UNSUPPORTED
-    multiples = [
-        (band, diagnostics.OVERTONE)
-        for band in range(len(candidates))
-        if _is_multiple(tracks, peaks, band)
-    ]
-    return [*found.items(), *multiples, *_near_an_end(solution)]
+    multiples = [band for band in range(len(candidates)) if _is_multiple(tracks, peaks, band)]
+    overtones = [(band, diagnostics.OVERTONE) for band in multiples]
+    return [*found.items(), *overtones, *_near_an_end(solution)]
 
 
 def _near_an_end(solution: Solution) -> list[tuple[int, str]]:
@@ -68,11 +55,8 @@ def _sways_like_noise(solution: Solution, peaks: Peaks, tracks: Tracks, band: in
     if width > one_bin or not solution.resolved[band] or solution.chains()[band]:
         return False
     near = peaks.grid.between(*(solution.centers[band] + 3 * one_bin * np.array([-1, 1])))
-    left = (
-        np.sum(near.periodogram(tracks.residual).mean(axis=0) - peaks.floor[near.columns])
-        * near.step
-        / one_bin
-    )
+    excess = near.periodogram(tracks.residual).mean(axis=0) - peaks.floor[near.columns]
+    left = excess.sum() * near.step / one_bin
     # Noise this wide has (W N / 6)^2 of its energy in the sway, and half of that in its amplitude.
     scattered = (width * solution.panel.shape[1] / 6) ** 2 / 2
     return bool(1 / _ALIKE < left / tracks.sinusoids.energies[:, band].mean() / scattered < _ALIKE)
@@ -80,12 +64,9 @@ def _sways_like_noise(solution: Solution, peaks: Peaks, tracks: Tracks, band: in
 
 def _on_a_broad_peak(solution: Solution, band: int) -> bool:
     """Return whether the band lies on a peak so wide that it was taken for the noise floor."""
-    preparation, panel = solution.preparation, solution.panel
-    finder = Finder.of_panel(panel, preparation.limits, partial(power_gain, preparation.taps))
-    centers, widths, *_ = finder.peaks(finder.sources).T
-    return any(
-        (widths > bin_width(panel)) & (np.abs(centers - solution.centers[band]) < 1.5 * widths)
-    )
+    centers, widths, *_ = solution.spectral_peaks.T
+    beneath = np.abs(centers - solution.centers[band]) < 1.5 * widths
+    return any(beneath & (widths > bin_width(solution.panel)))
 
 
 def _is_multiple(tracks: Tracks, peaks: Peaks, band: int) -> bool:
@@ -97,9 +78,8 @@ def _is_multiple(tracks: Tracks, peaks: Peaks, band: int) -> bool:
     distances = np.abs(peaks.frequencies[..., None] - own[:, None]).min(axis=2)
     free = (peaks.energies > 0) & (distances > one_bin)
     offsets = np.multiply.outer([2, 3], peaks.frequencies) - own[:, band, None]
-    return bool(
-        (free & (np.abs(offsets) < _ON_THE_MULTIPLE * one_bin)).any(axis=2).mean(axis=1).max() > 0.5
-    )
+    below = (free & (np.abs(offsets) < _ON_THE_MULTIPLE * one_bin)).any(axis=2)
+    return bool(below.mean(axis=1).max() > 0.5)
 
 
 def unclaimed_lines(solution: Solution) -> tuple[Diagnostic, ...]:
@@ -108,9 +88,7 @@ def unclaimed_lines(solution: Solution) -> tuple[Diagnostic, ...]:
     if peaks is None or not 0 < solution.centers.size < MAX_PEAKS:
         return ()
     omega, (low, high) = peaks.frequencies, preparation.limits
-    energies = (
-        peaks.energies * ((omega >= low) & (omega <= high)) / power_gain(preparation.taps, omega)
-    )
+    energies = peaks.energies * ((omega >= low) & (omega <= high)) / preparation.gain(omega)
     reach = 2 * solution.half_widths + _BESIDE * bin_width(solution.panel)
     claimed = (np.abs(omega[..., None] - solution.centers) < reach).any(axis=2)
     usual = np.mean(np.max(energies * claimed, axis=1))
@@ -130,28 +108,32 @@ def misfits(tracks: Tracks) -> list[tuple[int, str]]:
     return poor_fits(tracks) + unmodelled_drift(tracks)
 
 
-def _unexplained_shares(tracks: Tracks) -> np.ndarray:
-    """Return the share of each band's power that its sinusoids leave, beyond what noise would."""
-    return (tracks.leftover - 4 * tracks.noise) / (tracks.sinusoids.energies.mean(axis=0) + 1e-300)
-
-
 def poor_fits(tracks: Tracks, most_left: float = _POOR) -> list[tuple[int, str]]:
     """Return a warning for each band that one sinusoid a snapshot does not explain."""
-    crowded = tracks.crowded > _CROWDED
-    flagged = np.flatnonzero(crowded | (_unexplained_shares(tracks) > most_left))
-    return [
-        (int(band), diagnostics.MERGED if crowded[band] else diagnostics.POOR_FIT)
-        for band in flagged
-    ]
+    # Beyond what noise would leave, this share of each band's power is unexplained.
+    left = (tracks.leftover - 4 * tracks.noise) / (tracks.sinusoids.energies.mean(axis=0) + 1e-300)
+    found = dict.fromkeys(np.flatnonzero(left > most_left).tolist(), diagnostics.POOR_FIT)
+    found |= dict.fromkeys(np.flatnonzero(tracks.crowded > _CROWDED).tolist(), diagnostics.MERGED)
+    return sorted(found.items())
 
 
 def unmodelled_drift(tracks: Tracks) -> list[tuple[int, str]]:
     """Return a warning for each band whose frequency follows that of the snapshot before."""
     found, root = list[tuple[int, str]](), np.sqrt(len(tracks.residual))
     for band, frequencies in enumerate(tracks.sinusoids.frequencies.T):
-        memory = neighbour_correlation(frequencies)
-        if drifts(frequencies):
-            found.append(
-                (band, diagnostics.drifts(min(np.sqrt((1 + memory) / (1 - memory)), root)))
-            )
+        if _drifts(frequencies):
+            memory = neighbour_correlation(frequencies)
+            widening = min(np.sqrt((1 + memory) / (1 - memory)), root)
+            found.append((band, diagnostics.drifts(widening)))
     return found
+
+
+def neighbour_correlation(values: np.ndarray) -> float:
+    """Return the correlation of each value with the next; 0 if they do not vary."""
+    offsets = values - values.mean()
+    return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1))
+
+
+def _drifts(frequencies: np.ndarray) -> bool:
+    """Return whether each snapshot's frequency plainly follows that of the one before."""
+    return neighbour_correlation(frequencies) > max(0.5, 4 / np.sqrt(frequencies.size))

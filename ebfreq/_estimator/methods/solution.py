@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import bin_width, grid_for, row_blocks, sinusoid_energy
+from ebfreq._estimator.finding.sources import Finder
+from ebfreq._estimator.lines.fourier import bin_width, grid_for, hann, row_blocks, sinusoid_energy
 from ebfreq._estimator.lines.peaks import Peaks, find_peaks
-from ebfreq._estimator.lines.spectrogram import hann
 from ebfreq._estimator.lines.tracking import Tracks, track
 from ebfreq._estimator.marginal import uniform
 from ebfreq._estimator.marginal.curves import likelihood_curves
@@ -47,6 +47,12 @@ class Solution(ABC):
     def measured_centers(self) -> np.ndarray:
         """The centres in radians per measured sample, within [-pi, pi]."""
         return self.preparation.measured(self.centers)
+
+    @cached_property
+    def spectral_peaks(self) -> np.ndarray:
+        """The peaks of the mean spectrum before any filter, as `Finder.peaks` gives them."""
+        finder = Finder.of_panel(self.panel, self.preparation.limits, self.preparation.gain)
+        return finder.peaks(finder.sources)
 
     def spectrum(self, residual: bool) -> tuple[np.ndarray, np.ndarray]:
         """Return the mean Hann periodogram of the panel, or of its residual, over the range."""
@@ -129,9 +135,8 @@ class Solution(ABC):
         resonant, width = self.priors[band] == "resonance", self.half_widths[band]
         scores = np.linspace(-1, 1, 401) * (20 if resonant else 1)
         masses = np.diff(np.arctan(scores) if resonant else scores)
-        return self.centers[band] + width * scores, masses / (
-            masses.sum() * width * np.diff(scores)
-        )
+        edges = self.centers[band] + width * scores
+        return edges, masses / (masses.sum() * np.diff(edges))
 
     def chains(self) -> list[Drifting | None]:
         return [None] * self.centers.size

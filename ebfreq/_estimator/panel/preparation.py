@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import bin_width, detrend, full_range, grid_for
+from ebfreq._estimator.lines.fourier import bin_width, detrend, full_range, grid_for, hann
 from ebfreq._estimator.lines.peaks import Peaks, find_peaks
-from ebfreq._estimator.lines.spectrogram import hann
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.whitening import filtered, power_gain, whitening_taps
 from ebfreq._estimator.panel.zoom import GUARD_BINS, Zoom
@@ -58,14 +57,18 @@ class Preparation:
         turns = 0 if self.real else np.rint((omega - self.zoom.shift) / (2 * np.pi))
         return self.zoom.inward(omega - 2 * np.pi * turns)
 
+    def gain(self, omega: np.ndarray) -> np.ndarray:
+        """Return the filter's squared gain at the panel's frequencies."""
+        return power_gain(self.taps, omega)
+
     def signal_powers(self, powers: np.ndarray, omega: np.ndarray) -> np.ndarray:
         """Return the measured powers of sinusoids that have `powers` in the panel."""
         lost_mirror = 2 if self.real and self.zoom.shift else 1
-        return lost_mirror * self.scale**2 * powers / power_gain(self.taps, omega)
+        return lost_mirror * self.scale**2 * powers / self.gain(omega)
 
     def noise_variances(self, levels: np.ndarray, omega: np.ndarray) -> np.ndarray:
         """Return the variances of white noise that would give these `levels` in the panel."""
-        return self.zoom.factor * self.scale**2 * levels / power_gain(self.taps, omega)
+        return self.zoom.factor * self.scale**2 * levels / self.gain(omega)
 
 
 def gather(
@@ -181,22 +184,19 @@ def _shared_trend(rows: np.ndarray) -> np.ndarray:
             trend += sizes.mean() * shape
     # A source near frequency zero can look shared too. Without a true trend, the rows get simpler.
     sample = some_rows(rows, _SAMPLED)
-    return trend * (
-        trend.any() and _left_by_a_sinusoid(sample - trend) < _left_by_a_sinusoid(sample)
-    )
+    simpler = trend.any() and _left_by_a_sinusoid(sample - trend) < _left_by_a_sinusoid(sample)
+    return trend * simpler
 
 
 def _left_by_a_sinusoid(rows: np.ndarray) -> float:
-    return float(
-        np.vdot(rows, rows).real - grid_for(rows, 8).periodogram(rows).max(axis=1).sum(dtype=float)
-    )
+    explained = grid_for(rows, 8).periodogram(rows).max(axis=1).sum(dtype=float)
+    return float(np.vdot(rows, rows).real - explained)
 
 
 def _quiet_shift(panel: np.ndarray) -> float:
     """Return the turn of a complex spectrum that keeps every band off the seam at pi."""
-    power = np.mean(
-        np.abs(np.fft.fft(some_rows(panel, _SAMPLED) * np.hanning(panel.shape[1]))) ** 2, axis=0
-    )
+    tapered = some_rows(panel, _SAMPLED) * np.hanning(panel.shape[1])
+    power = np.mean(np.abs(np.fft.fft(tapered)) ** 2, axis=0)
     nearby = np.max([np.roll(power, step) for step in range(-2, 3)], axis=0)
     if nearby[power.size // 2] < 2 * np.quantile(nearby, 0.25):
         return 0.0

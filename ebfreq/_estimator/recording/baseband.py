@@ -53,9 +53,8 @@ class Baseband:
         So narrow a filter turns a click into a brief tone. Only a click fills its margins too.
         """
         omega = 2 * np.pi * fft.fftfreq(fft.next_fast_len(self.samples.size * 5 // 4))
-        gains = np.interp(
-            omega, 2 * np.pi * fft.fftfreq(self.gains.size), self.gains, period=2 * np.pi
-        )
+        known = 2 * np.pi * fft.fftfreq(self.gains.size)
+        gains = np.interp(omega, known, self.gains, period=2 * np.pi)
         low, high = self.inward(np.array([self.source.low, self.source.high]))
         outside = np.maximum(low - omega, omega - high) / (high - low)
         margins = np.sin(np.pi / 2 * np.clip(2 * outside, 0, 1)) ** 2
@@ -108,17 +107,17 @@ def isolate(finder: RecordingFinder) -> list[Baseband]:
 def _filter(source: Source, finder: RecordingFinder, size: int) -> tuple[int, np.ndarray]:
     """Return the bin that is moved to zero, and the gains: flat over the source, then falling."""
     signal, neighbours, step = finder.signal, finder.neighbours, 2 * np.pi / (size * finder.factor)
-    margin = max((source.high - source.low) / 2, _LEAST_MARGIN * step * max(size / signal.size, 1))
+    margin = max(source.width / 2, _LEAST_MARGIN * step * max(size / signal.size, 1))
     lows = [source.low - margin, *(each.high for each in neighbours if each.center < source.low)]
     highs = [source.high + margin, *(each.low for each in neighbours if each.center > source.high)]
-    below, above = np.clip(
-        [max(lows), min(highs)], *((0, step * size / 2) if signal.real else (None, None))
-    )
+    below, above = max(lows), min(highs)
+    if signal.real:
+        below, above = max(below, 0), min(above, step * size / 2)
     below, above = min(below, source.low - step), max(above, source.high + step)
     needed = max(1.2 * (above - below) / step, _LEAST_SAMPLES * size / signal.size)
     count, middle = min(2 ** int(np.ceil(np.log2(needed))), size), round((below + above) / 2 / step)
     omega = step * (middle + fft.fftfreq(count, 1 / count))
     ramps = np.interp(omega, [below, source.low, source.high, above], [0, 1.5, 1.5, 0])
     for inner in filter(source.holds, neighbours):
-        ramps *= np.clip(2 * np.abs(omega - inner.center) / (inner.high - inner.low) - 1, 0, 1)
+        ramps *= np.clip(2 * np.abs(omega - inner.center) / inner.width - 1, 0, 1)
     return middle, np.sin(np.pi / 2 * np.minimum(ramps, 1)) ** 2

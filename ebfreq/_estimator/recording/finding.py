@@ -10,9 +10,7 @@ from ebfreq._estimator.recording.envelope import Beats
 from ebfreq._estimator.recording.signal import Signal
 from ebfreq._estimator.sampling import MAX_HELD
 
-_WIDER = (
-    6  # a sideband is a copy of its carrier, though a faint one looks wider by up to this factor
-)
+_WIDER = 6  # a sideband is a copy of its carrier, though a faint one can look this much wider
 _NEAR = 0.25  # of a frequency; a line further off is no sideband
 
 
@@ -27,9 +25,7 @@ class RecordingFinder(Finder):
         self.signal, self.beats = signal, Beats(signal, self.factor)
         size = min(signal.size, MAX_HELD)
         starts = np.linspace(0, signal.size - size, -(-signal.size // size)).round().astype(int)
-        blocks = (
-            (signal[at : at + size][None] - signal.mean) / signal.scale for at in starts.tolist()
-        )
+        blocks = (rows for at in starts[:, None] for rows in signal.rows(at, size))
         spectra = welch_spectra(blocks, size, starts.size)
         super().__init__([each.undecimated(self.factor) for each in spectra], signal.real, limits)
 
@@ -54,9 +50,8 @@ class RecordingFinder(Finder):
         return done
 
     def _is_sideband(self, line: Source, carrier: Source) -> bool:
-        width = carrier.high - carrier.low
-        far = abs(line.center - carrier.center) > max(_NEAR * abs(carrier.center), width)
-        if far or line.high - line.low > _WIDER * width:
+        far = abs(line.center - carrier.center) > max(_NEAR * abs(carrier.center), carrier.width)
+        if far or line.width > _WIDER * carrier.width:
             return False
         # A swaying amplitude makes two weak lines, alike, at equal distances from the carrier.
         across = 2 * carrier.center - np.array([line.high, line.low])

@@ -44,7 +44,7 @@ def _evidence(baseband: Baseband, length: int) -> float:
     ratio = max(energies.mean() - length * np.mean(baseband.gains**2), 1)
     heights = _sinusoids(rows, baseband, 1.0).energies
     # The share of the range that is left to the frequency, once the snapshot is seen.
-    cells = (source.high - source.low) * baseband.factor / bin_width(rows) * np.sqrt(heights + 1)
+    cells = source.width * baseband.factor / bin_width(rows) * np.sqrt(heights + 1)
     # Of the amplitude only the phase is new, since its size follows from the snapshot before.
     there = heights * ratio / (1 + ratio) - np.log(np.sqrt(1 + ratio) * np.maximum(cells, 1))
     either = np.logaddexp(there + np.log1p(-_ABSENT), np.log(_ABSENT))
@@ -76,8 +76,8 @@ def follow(baseband: Baseband, cut: np.ndarray) -> Tracks:
     times = np.arange(length) - (length - 1) / 2
     trends = np.linalg.qr(np.vander(times, 3, increasing=True))[0]
     slow = (residual * np.exp(-1j * omega * times)) @ trends
-    left = np.vecdot(residual, residual).real - np.vecdot(slow, slow).real
-    free = max(length * np.mean(baseband.gains**2) - 2, 0.5)
+    energies, passed = np.vecdot(residual, residual).real, length * np.mean(baseband.gains**2)
+    left, free = energies - np.vecdot(slow, slow).real, max(passed - 2, 0.5)
     row_noise = np.maximum(row_scales(left / (free * noise), free), 1)
     row_noise = np.maximum(row_noise, baseband.clicks[cut].mean(axis=1))
 
@@ -87,17 +87,11 @@ def follow(baseband: Baseband, cut: np.ndarray) -> Tracks:
     sweep = relative[:, 2].imag * np.sqrt(5) * 12 / length  # from one end of the row to the other
     swell = relative[:, 1].real * np.sqrt(12)
     bend = np.abs(np.diff(fit.frequencies, 2)) if len(rows) > 2 else np.zeros(1)
-    bend = np.minimum(
-        np.resize(np.pad(bend, 1, mode="edge"), len(rows)), 2 * np.abs(sweep) + np.median(bend)
-    )
+    bend_of_each = np.resize(np.pad(bend, 1, mode="edge"), len(rows))
+    bend = np.minimum(bend_of_each, 2 * np.abs(sweep) + np.median(bend))
     movement = (bend / 40) ** 2 + (sweep * swell / 8) ** 2
     variances = fit.variances + movement / (noise * row_noise)
 
     sinusoids = Sinusoids(omega, amplitudes, fit.energies[:, None], variances[:, None])
-    leftover = np.vecdot(residual, residual).real.mean() - noise * length * np.mean(
-        baseband.gains**2
-    )
-    one = np.ones(1)
-    return Tracks(
-        sinusoids, 0 * one, residual, noise * one, row_noise[:, None], leftover * one, 0 * one
-    )
+    leftover, none = np.array([energies.mean() - noise * passed]), np.zeros(1)
+    return Tracks(sinusoids, none, residual, np.array([noise]), row_noise[:, None], leftover, none)

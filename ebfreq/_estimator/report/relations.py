@@ -1,19 +1,13 @@
 """How the bands relate to each other, and to the rest of the spectrum."""
 
-from functools import partial
-
 import numpy as np
 
-from ebfreq._estimator.finding.sources import Finder
 from ebfreq._estimator.lines.fourier import bin_width
 from ebfreq._estimator.lines.peaks import MAX_PEAKS
 from ebfreq._estimator.methods.solution import Solution
-from ebfreq._estimator.panel.whitening import power_gain
 
-_WIDEST, _LOWEST = (
-    np.pi / 7,
-    2.5,
-)  # a half-width, and dB; beyond them a peak is the colour of the noise
+# A peak with a greater half-width, or fewer dB, is only the colour of the noise.
+_WIDEST, _LOWEST = np.pi / 7, 2.5
 FAR_BELOW = 1e-4  # of the strongest row's power; a table folds weaker rows into one line
 PICTURED = 1e-2  # likewise; a picture of the tracks leaves weaker ones out
 _FAINTEST = 1e3  # a harmonic over its fundamental, in power
@@ -39,21 +33,15 @@ def fundamentals(
             own, base = tracks[both, band], tracks[both, lower]
             multiple = np.rint(own.sum() / (base.sum() or np.inf))
             # Some high multiple of a low line is near any frequency, so orders must lead up to it.
-            if (
-                not 2 <= multiple <= 2 * highest[lower] + 3
-                or powers[band] > _FAINTEST * powers[lower]
-            ):
+            reached = 2 <= multiple <= 2 * highest[lower] + 3
+            if not reached or powers[band] > _FAINTEST * powers[lower]:
                 continue
             misses = own - multiple * base
             noise = np.median(np.hypot(errors[both, band], multiple * errors[both, lower]))
             stretch = min(_STRETCH * abs(own.mean()), one_bin / 2)
             follows = np.median(np.abs(misses)) < 2 * noise + stretch + _LOCKED * own.std()
-            unbiased = (
-                abs(np.median(misses))
-                < _CHANCE * max(noise, misses.std()) / np.sqrt(own.size)
-                + stretch
-                + _LOCKED / 2 * own.std()
-            )
+            chance = _CHANCE * max(noise, misses.std()) / np.sqrt(own.size)
+            unbiased = abs(np.median(misses)) < chance + stretch + _LOCKED / 2 * own.std()
             if follows and unbiased and noise < _VAGUE * one_bin:
                 found[band], highest[lower] = lower, multiple
                 break
@@ -68,15 +56,12 @@ def broad_peaks(solution: Solution, counted: bool) -> np.ndarray:
     if any(orders.size > 1 for orders in solution.partials()):
         return np.zeros((0, 4))  # partials that sweep make peaks of their own
     preparation, one_bin = solution.preparation, bin_width(solution.panel)
-    finder = Finder.of_panel(
-        solution.panel, preparation.limits, partial(power_gain, preparation.taps)
-    )
-    centers, widths, heights, powers = finder.peaks(finder.sources).T
+    centers, widths, heights, powers = solution.spectral_peaks.T
     reach = 2 * solution.half_widths + _SKIRT * one_bin
     claimed = (np.abs(centers[:, None] - solution.centers) < reach) & (widths[:, None] < reach)
     least = 0 if counted and solution.centers.size < MAX_PEAKS else one_bin
     listed = ~claimed.any(axis=1) & (widths > least)
-    powers = preparation.signal_powers(powers * power_gain(preparation.taps, centers), centers)
+    powers = preparation.signal_powers(powers * preparation.gain(centers), centers)
     rows = [preparation.measured(centers), widths / preparation.zoom.factor, heights, powers]
     peaks = np.column_stack(rows)
     return peaks[listed & worth_listing(peaks)]

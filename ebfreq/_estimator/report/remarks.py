@@ -19,6 +19,7 @@ _UNSETTLED = (
     "recording alone"
 )
 _FAINT = "is faint: few snapshots show it on their own, so check that it is the line that you mean"
+_AVERAGED = "the spread depends on the snapshot length: wander within a snapshot is averaged out."
 _FEW_SNAPSHOTS = 5  # among fewer, a half-shared one narrows the intervals by a tenth or more
 
 
@@ -28,7 +29,7 @@ class RoutineNote(str):
     brief = ""
 
 
-def _routine(note: str, brief: str) -> RoutineNote:
+def _routine(note: str, brief: str = "") -> RoutineNote:
     routine = RoutineNote(note)
     routine.brief = brief
     return routine
@@ -37,10 +38,8 @@ def _routine(note: str, brief: str) -> RoutineNote:
 def band_warnings(solution: Solution, fs: float | None, unit: str = "") -> tuple[Diagnostic, ...]:
     """Return the solution's warnings as sentences that name their bands, each warning once."""
     bands = sorted(zip(solution.centers.tolist(), solution.half_widths.tolist(), count()))
-    raised = [*solution.doubts]
-    raised += [
-        (low[2], OVERLAP) for low, high in pairwise(bands) if high[0] - low[0] < low[1] + high[1]
-    ]
+    overlapping = [low[2] for low, high in pairwise(bands) if high[0] - low[0] < low[1] + high[1]]
+    raised = solution.doubts + [(band, OVERLAP) for band in overlapping]
     if all(np.abs(row - solution.panel[0]).max() < 1e-12 for row in solution.panel):
         raised += [(int(band), UNKNOWN_WIDTH) for band in np.flatnonzero(~solution.resolved)]
     if not raised:
@@ -100,19 +99,12 @@ def _on_the_snapshots(found: Findings, total: int, chosen: bool) -> list[str]:
         own = len({band.length for band in found.bands}) > 1
         notes.append(_routine(f"{note}{', for the strongest band' * own}.", "N chosen"))
     if found.bands and "resonance" not in found.overview.priors:
-        note = (
-            "the spread depends on the snapshot length: wander within a snapshot is averaged out."
-        )
-        notes.append(_routine(note, "spreads depend on N"))
-    if (
-        found.starts.size > 1
-        and (overlap := found.starts[-2] + found.length - found.starts[-1]) > 0
-    ):
+        notes.append(_routine(_AVERAGED, "spreads depend on N"))
+    overlap = found.length - np.diff(found.starts[-2:]).min(initial=found.length)
+    if overlap:
         note = f"the last snapshot shares {overlap} sample(s) with the one before"
         weighty = 2 * overlap > found.length and total < _FEW_SNAPSHOTS * found.length
-        notes.append(
-            f"{note}, so intervals are too narrow." if weighty else _routine(f"{note}.", "")
-        )
+        notes.append(f"{note}, so intervals are too narrow." if weighty else _routine(f"{note}."))
     return notes
 
 

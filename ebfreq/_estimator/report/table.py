@@ -16,19 +16,9 @@ _MOSTLY_PRESENT = 0.9
 FOLDED = 10 * np.log10(FAR_BELOW)
 _MOST_ROWS = 10
 _CENTRE, _HALF_WIDTH = "centre (95% interval)", "half-width (95% interval)"
-_COLUMNS = (
-    "band",
-    "level",
-    "kind",
-    _CENTRE,
-    _HALF_WIDTH,
-    "edges",
-    "spread",
-    "period",
-    "damping",
-    "present",
-    "N",
-)
+_IF_ANY = "edges", "spread", "period", "damping", "present", "N"
+_COLUMNS = "band", "level", "kind", _CENTRE, _HALF_WIDTH, *_IF_ANY
+_NO_BAND = "No band stands out from the noise. To fit the strongest peak anyway, pass `n_bands=1`."
 
 
 def as_table(fit: Any, unit: str, *, flags: bool = False) -> str:
@@ -39,17 +29,13 @@ def as_table(fit: Any, unit: str, *, flags: bool = False) -> str:
     title, rows, remarks = _contents(fit, unit, flags)
     full = [row for row in rows if len(row) > 1]
     widths = [max(map(len, column)) for column in zip(*full, strict=True)]
-    lines = [title]
-    for row in rows:
-        if len(row) > 1:
-            lines.append("  ".join(map(str.ljust, row, widths)).rstrip())
-        else:
-            lines.append(
-                textwrap.fill(row[0], _WIDTH, initial_indent=" " * 6, subsequent_indent=" " * 8)
-            )
-    return "\n".join(
-        lines + [textwrap.fill(remark, _WIDTH, subsequent_indent="  ") for remark in remarks]
-    )
+    under = textwrap.TextWrapper(_WIDTH, initial_indent=" " * 6, subsequent_indent=" " * 8)
+    lines = [
+        "  ".join(map(str.ljust, row, widths)).rstrip() if len(row) > 1 else under.fill(row[0])
+        for row in rows
+    ]
+    remarks = [textwrap.fill(remark, _WIDTH, subsequent_indent="  ") for remark in remarks]
+    return "\n".join([title, *lines, *remarks])
 
 
 def as_html(fit: Any, unit: str, *, flags: bool = False) -> str:
@@ -79,9 +65,7 @@ def _contents(fit: Any, unit: str, flags: bool) -> tuple[str, list[tuple[str, ..
     elif not fit.centers.size and any(each.kind == "transient" for each in fit.warnings):
         remarks.append("No oscillation lasts long enough to make a band.")
     elif not fit.centers.size:
-        remarks.append(
-            "No band stands out from the noise. To fit the strongest peak anyway, pass `n_bands=1`."
-        )
+        remarks.append(_NO_BAND)
     remarks = [Message(remark) for remark in remarks]
     routine = [note.brief for note in fit.notes if isinstance(note, RoutineNote) and note.brief]
     if routine:
@@ -97,9 +81,7 @@ def _rows(fit: Any, unit: str, scale: float) -> list[tuple[str, ...]]:
     intervals, entries = fit.confidence_interval(0.95), []
     for band in np.flatnonzero(fit.harmonic_of < 0).tolist():
         ends = scale * intervals.centers[band], scale * intervals.half_widths[band]
-        level = fit.levels_db[
-            (fit.harmonic_of == band) | (np.arange(fit.centers.size) == band)
-        ].max()
+        level = fit.levels_db[fit.harmonic_of == band].max(initial=fit.levels_db[band])
         cells = _band_cells(fit, band, *ends, scale)
         entries.append((level, scale * fit.centers[band], cells, _under(fit, band, scale)))
     for (center, width, _), level in zip(fit.broad_peaks, fit.broad_peak_levels_db, strict=True):
@@ -121,9 +103,8 @@ def _rows(fit: Any, unit: str, scale: float) -> list[tuple[str, ...]]:
         rows += [tuple(cells.get(name, "") for name in header), *((line,) for line in lines)]
     if folded:
         levels = " to ".join(dict.fromkeys(f"{folded[end][0]:.0f}" for end in (0, -1)))
-        places = ", ".join(digits(center, 4) for _, center, *_ in folded[:4]) + ", ..." * (
-            len(folded) > 4
-        )
+        places = ", ".join(digits(center, 4) for _, center, *_ in folded[:4])
+        places += ", ..." * (len(folded) > 4)
         rows.append((f"and {len(folded)} weaker, at {levels} dB: {places} (the JSON has them)",))
     return rows
 
@@ -136,10 +117,9 @@ def _under(fit: Any, band: int, scale: float) -> list[str]:
         f"{digits(fit.centers[other] * scale, 5)} "
         f"(band {other + 1}, x{np.median(fit.frequencies[:, other] / fit.frequencies[:, band]):.0f}, "
         f"{_decibels(fit.levels_db[other])})"
-        for other in others
-        if fit.levels_db[other] > FOLDED
+        for other in others[fit.levels_db[others] > FOLDED][:_MOST_ROWS]
     ]
-    multiples += [f"{others.size - len(multiples)} far weaker"] * (len(multiples) < others.size)
+    multiples += [f"{others.size - len(multiples)} more"] * (len(multiples) < others.size)
     return lines + [f"harmonics: {', '.join(multiples)}"] * bool(multiples)
 
 
@@ -178,9 +158,8 @@ def _band_cells(
     edges = center + width * np.array([-1, 1])
     seen = scale * track.frequencies[track.presence > 0.5]
     if resolved and fit.correlations[band] and fit.priors[band] != "uniform" and seen.size:
-        edges = np.array(
-            [seen.min(), seen.max()]
-        )  # a sweep can have any shape, so its own ends are shown
+        # A sweep can have any shape, so its own ends are shown.
+        edges = np.array([seen.min(), seen.max()])
     edges = edges.clip(0) if fit.is_real else edges
     cells = {
         "band": str(band + 1),

@@ -18,9 +18,8 @@ def transient_warning(
 ) -> tuple[Diagnostic, ...]:
     """Return a warning if most of the energy comes at once, in the record or in every snapshot."""
     power = np.square(panel if np.isrealobj(panel) else np.abs(panel))
-    views = [("the record", panel.reshape(1, -1), power.ravel())] * (
-        recording or len(panel) >= _ROWS
-    )
+    in_order = recording or len(panel) >= _ROWS
+    views = [("the record", panel.reshape(1, -1), power.ravel())] * in_order
     if not recording:
         views.append(("each snapshot", panel, power.sum(axis=0)))
     for what, rows, envelope in views:

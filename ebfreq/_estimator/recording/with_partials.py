@@ -8,7 +8,7 @@ from ebfreq._estimator.finding.sources import Source
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_fundamentals
 from ebfreq._estimator.marginal.curves import SHOWN
-from ebfreq._estimator.marginal.melody import Partials, find_partials
+from ebfreq._estimator.partials.melody import Partials, find_partials
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.envelope import lasts
 from ebfreq._estimator.recording.finding import RecordingFinder

@@ -6,17 +6,12 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import grey_opening, uniform_filter1d
 
-from ebfreq._estimator.lines.fourier import detrend, row_blocks
+from ebfreq._estimator.lines.fourier import detrend, hann, row_blocks
 
 _VALLEYS = 9  # bins; anything narrower than this is a peak, and no part of the floor
 _CHANCE = 3.0  # a floor judged from one row's valleys is seldom out by more than this factor
 _VALLEY_LEVEL = 0.35  # what those valleys give for white noise of variance 1
 _RANGE = 1e-12  # of single precision, in power
-
-
-def hann(n_samples: int) -> np.ndarray:
-    """Return a Hann taper with no zero at its ends, so that every sample counts."""
-    return np.hanning(n_samples + 2)[1:-1]
 
 
 def periodograms(
@@ -36,7 +31,7 @@ def periodograms(
     return power
 
 
-def log_valleys(power: np.ndarray) -> np.ndarray:
+def _log_valleys(power: np.ndarray) -> np.ndarray:
     """Return the log of the noise level between each row's own peaks, given a point a bin."""
     sample = power + np.float32(_RANGE) * power.max(axis=1, keepdims=True) + np.float32(1e-35)
     sample[:, :2] = sample[:, :3].max(axis=1, keepdims=True)  # detrending emptied them
@@ -61,7 +56,7 @@ def floors(
     valleys between that row's own peaks plainly lie elsewhere. Given the `usual` floor, each row's
     level depends on that row alone.
     """
-    valleys = log_valleys(power[:, ::points_per_bin])
+    valleys = _log_valleys(power[:, ::points_per_bin])
     loudness = valleys.mean(axis=1, keepdims=True)
     middle = usual.loudness if usual else np.median(loudness)
     loudness = np.where(np.abs(loudness - middle) < 4 / np.sqrt(valleys.shape[1]), middle, loudness)
@@ -77,7 +72,6 @@ def _common_shape(power: np.ndarray, valleys: np.ndarray, loudness: np.ndarray) 
         # The noise is nearly white, and what rises over it is more likely faint lines.
         means = np.mean(power * np.exp(-loudness), axis=0)[1:]
         lowest = np.log(np.quantile(means, 0.15) + 1e-35) + 1.04 / np.sqrt(len(power))
-        shape = np.full_like(
-            shape, min(np.quantile(shape, 0.3), lowest if len(power) > 8 else np.inf)
-        )
+        level = min(np.quantile(shape, 0.3), lowest if len(power) > 8 else np.inf)
+        return np.full_like(shape, level)
     return shape

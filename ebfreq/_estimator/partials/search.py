@@ -5,17 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ebfreq._estimator.lines.spectrogram import periodograms
 from ebfreq._estimator.marginal.curves import SHOWN, Curves
-from ebfreq._estimator.marginal.harmonics import (
+from ebfreq._estimator.partials.floor import periodograms
+from ebfreq._estimator.partials.pooling import Fundamental, learn_partials
+from ebfreq._estimator.partials.spectra import (
     CLEAR,
     LOUD_ROWS,
     POINTS,
     UNKNOWN,
-    Source,
     Spectra,
     any_partials,
-    learn_source,
     mixing,
 )
 from ebfreq._estimator.sampling import some_rows, spread_rows
@@ -36,10 +35,10 @@ _LEAKY_SHARE = 0.02  # of the spectrum; chance alone marks less of it as leaky
 
 
 @dataclass(frozen=True, eq=False)
-class Sources:
+class Fundamentals:
     """Sources in the order found; each is heard with those before it hidden."""
 
-    each: list[Source]
+    each: list[Fundamental]
     top: float
     tapered: bool
     noise: float
@@ -64,13 +63,13 @@ def search_range(
     return max(low, _LOWEST * 2 * np.pi / n_samples), min(high, top / 2), top
 
 
-def find_sources(
+def find_fundamentals(
     rows: np.ndarray,
     band: tuple[float, float] | None,
     n_bands: int | None,
     most: int,
     seen: np.ndarray | None = None,
-) -> Sources | None:
+) -> Fundamentals | None:
     """Return sources of up to `most` partials, or None if plain bands describe the snapshots.
 
     `seen` holds some of the first source's fundamentals, if it has been found already.
@@ -84,7 +83,7 @@ def find_sources(
     tapered = _leaks(rows, low, top)
     spectra = Spectra.of(rows, top, tapered)
     noise = float(np.median(spectra.floor[:, spectra.columns(np.array(low)) :]))
-    each: list[Source] = []
+    each: list[Fundamental] = []
     while len(each) < (n_bands or 1 + _MOST_FURTHER):
         if each:
             spectra = _hidden(spectra, each[-1], each[-1].curves(spectra))
@@ -105,20 +104,19 @@ def find_sources(
     if all(source.orders.size == 1 for source in each):
         return None
     top = min(top, max(source.orders.max() * source.window[1] for source in each))
-    return Sources(each, top, tapered, noise)
+    return Fundamentals(each, top, tapered, noise)
 
 
 def _in_its_octave(
     spectra: Spectra, window: tuple[float, float], limits: tuple[float, float], most: int
-) -> Source:
+) -> Fundamental:
     """Learn a source, and move it if a fraction or a multiple of its frequency is the fundamental."""
 
-    def scaled(factor: float) -> Source:
-        return learn_source(
-            spectra, (max(factor * window[0], limits[0]), min(factor * window[1], limits[1])), most
-        )
+    def scaled(factor: float) -> Fundamental:
+        low, high = factor * np.array(window)
+        return learn_partials(spectra, (max(low, limits[0]), min(high, limits[1])), most)
 
-    source = learn_source(spectra, window, most)
+    source = learn_partials(spectra, window, most)
     middle = np.sqrt(window[0] * window[1])
     if (common := np.gcd.reduce(source.orders)) > 1 and common * middle < limits[1]:
         return scaled(common)
@@ -126,16 +124,13 @@ def _in_its_octave(
     for divisor in (2, 3) if window[1] < 3 * window[0] else ():
         if limits[0] < middle / divisor < limits[1]:
             lower = scaled(1 / divisor)
-            if (
-                np.gcd.reduce(lower.orders) == 1
-                and lower.orders.size > 1
-                and lower.evidence > _BETTER * source.evidence + SHOWN / len(spectra.levels)
-            ):
+            own_run = lower.orders.size > 1 and np.gcd.reduce(lower.orders) == 1
+            if own_run and lower.evidence > _BETTER * source.evidence + SHOWN / len(spectra.levels):
                 source = lower
     return source
 
 
-def _hidden(spectra: Spectra, source: Source, curves: Curves) -> Spectra:
+def _hidden(spectra: Spectra, source: Fundamental, curves: Curves) -> Spectra:
     orders = np.arange(1, MOST_PARTIALS + 1) if source.orders.size > 1 else source.orders
     sounding = curves.absent * (source.window[1] - source.window[0]) < 1
     return spectra.without(np.outer(curves.modes * sounding, orders))
@@ -144,12 +139,9 @@ def _hidden(spectra: Spectra, source: Source, curves: Curves) -> Spectra:
 def _leaks(rows: np.ndarray, low: float, top: float) -> bool:
     """Return whether a taper, which costs precision, is needed against leakage."""
     first = int(low / (2 * np.pi) * rows.shape[1])
-    bare, tapered = (
-        np.median(
-            periodograms(some_rows(rows, _SEARCH_ROWS), 1, tapered=each, top=top)[:, first:], axis=0
-        )
-        for each in (False, True)
-    )
+    sample = some_rows(rows, _SEARCH_ROWS)
+    both = [periodograms(sample, 1, tapered=each, top=top)[:, first:] for each in (False, True)]
+    bare, tapered = np.median(both, axis=1)
     return bool(np.mean(bare > (_LEAKY + 4 / np.sqrt(len(rows))) * tapered) > _LEAKY_SHARE)
 
 
@@ -161,9 +153,8 @@ def search_fundamentals(
     n_bins = spectra.heights.shape[1] / POINTS
     knee = np.clip(n_bins * spectra.one_bin / most, *limits)
     lower = np.arange(limits[0], knee, spectra.one_bin / (4 * most))
-    omega = np.append(
-        lower, np.geomspace(knee, limits[1], 2 + int(4 * n_bins * np.log(limits[1] / knee)))
-    )
+    upper = np.geomspace(knee, limits[1], 2 + int(4 * n_bins * np.log(limits[1] / knee)))
+    omega = np.append(lower, upper)
     count = np.clip(_SEARCH_CELLS // omega.size, 4, _SEARCH_ROWS)
     spectra = spectra.of_rows(spread_rows(len(spectra.levels), count))
     return omega, spectra, any_partials(spectra, omega, most)
@@ -193,9 +184,8 @@ def _range(
 def steady_lines(spectra: Spectra) -> np.ndarray:
     """Return the frequencies of the lines that are clear in most snapshots, and not hidden."""
     seen, heights = spectra.levels[:, :-1] < UNKNOWN, spectra.heights
-    peaks = (
-        seen & (heights > CLEAR) & (heights >= maximum_filter1d(heights, 2 * POINTS + 1, axis=1))
-    )
+    peaks = seen & (heights > CLEAR)
+    peaks &= heights >= maximum_filter1d(heights, 2 * POINTS + 1, axis=1)
     counts = np.sum(maximum_filter1d(peaks, POINTS // 2 + 1, axis=1) & seen, axis=0)
     steady = np.flatnonzero(counts > _STEADY * np.maximum(seen.sum(axis=0), len(seen) / 4))
     runs = np.split(steady, 1 + np.flatnonzero(np.diff(steady) > 1)) if steady.size else []

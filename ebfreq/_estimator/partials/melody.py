@@ -5,20 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ebfreq._estimator.lines.spectrogram import periodograms
-from ebfreq._estimator.marginal.harmonics import (
-    ANY_PARTIAL,
-    AUDIBLE,
-    CLEAR,
-    Spectra,
-    any_partials,
-    mixing,
-)
-from ebfreq._estimator.marginal.sources import (
+from ebfreq._estimator.partials.floor import periodograms
+from ebfreq._estimator.partials.pooling import AUDIBLE
+from ebfreq._estimator.partials.search import (
     MOST_PARTIALS,
     search_fundamentals,
     search_range,
 )
+from ebfreq._estimator.partials.spectra import ANY_PARTIAL, CLEAR, Spectra, any_partials, mixing
 from ebfreq._estimator.sampling import some_rows
 
 _SOUNDING = 0.2  # the least share of snapshots in which a melody has its partials
@@ -65,8 +59,8 @@ def find_partials(
 ) -> Partials | None:
     """Return the runs of partials in some of the rows, or None if few have one.
 
-    With `most` None, nobody asked for partials, and steady lines are not taken for them. `tones` are
-    the ranges of separate tones that could explain the rows instead.
+    With `most` None, nobody asked for partials, and many rows must show them. `tones` are the
+    ranges of separate tones that could explain the rows instead.
     """
     low, high, top = search_range(rows.shape[1], band, most or MOST_PARTIALS)
     rows = some_rows(rows, max(16, min(2**18 // rows.shape[1], rows.shape[1] // 6)))
@@ -96,10 +90,8 @@ def _could_be_partials(rows: np.ndarray, top: float) -> bool:
     """Return whether many rows have several high peaks, or two in a simple ratio: a quick first look."""
     power = periodograms(rows, 4, top=top)
     # The taper's own side lobes are 31 dB down.
-    inner, level = (
-        power[:, 1:-1],
-        np.maximum(CLEAR * np.median(power, axis=1), 1e-3 * power.max(axis=1)),
-    )
+    level = np.maximum(CLEAR * np.median(power, axis=1), 1e-3 * power.max(axis=1))
+    inner = power[:, 1:-1]
     peaks = (inner > power[:, :-2]) & (inner >= power[:, 2:]) & (inner > level[:, None])
     first, last = 1 + peaks.argmax(axis=1), inner.shape[1] - peaks[:, ::-1].argmax(axis=1)
     simple = (np.abs(np.outer(first, [1.5, 2, 3]) - last[:, None]) <= 2).any(axis=1)

@@ -8,26 +8,24 @@ import numpy as np
 from ebfreq._estimator import diagnostics
 from ebfreq._estimator.band import Band
 from ebfreq._estimator.finding.sources import Finder, Source
-from ebfreq._estimator.findings import Findings, View
+from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.by_marginal import Learning, solve_isolated
-from ebfreq._estimator.methods.solution import KnownBands
 from ebfreq._estimator.one_length import SHORTEST, fit_at_length, usual_length
-from ebfreq._estimator.panel.preparation import Preparation, prepare
+from ebfreq._estimator.panel.preparation import Preparation
 from ebfreq._estimator.panel.snapshots import Snapshots
-from ebfreq._estimator.panel.zoom import Zoom, zoom_for
+from ebfreq._estimator.panel.zoom import Zoom
 from ebfreq._estimator.recording.baseband import Baseband, isolate
 from ebfreq._estimator.recording.doubts import doubts_about
 from ebfreq._estimator.recording.envelope import is_tone
 from ebfreq._estimator.recording.finding import RecordingFinder
 from ebfreq._estimator.recording.following import best_length
+from ebfreq._estimator.recording.overview import side_by_side
 from ebfreq._estimator.recording.signal import Signal
-from ebfreq._estimator.report.relations import FAR_BELOW, PICTURED, worth_listing
+from ebfreq._estimator.recording.with_partials import fit_with_partials
+from ebfreq._estimator.report.relations import worth_listing
 from ebfreq._estimator.request import Request
-from ebfreq._estimator.sampling import MAX_HELD, some_rows
-from ebfreq._estimator.with_partials import fit_with_partials
 
-_BINS_APART = 4  # at which a tapered periodogram shows two lines clearly
 _REACH = 1.5  # half-widths, within which a fundamental stays
 _MOSTLY_MEASURED = 0.5  # the share of a snapshot that must be no gap
 
@@ -67,7 +65,7 @@ def fit_recording(request: Request) -> Findings:
         return replace(pooled, broad_peaks=peaks)
     ascending = sorted([*known, *bands.values()], key=lambda band: band.center)
     hints = [] if pooled else doubts_about(finder, list(bands), listed + surplus)
-    return replace(_side_by_side(request, signal, ascending, peaks), hints=hints)
+    return replace(side_by_side(request, signal, ascending, peaks), hints=hints)
 
 
 def _broad_peaks(
@@ -97,63 +95,6 @@ def _fit_alone(request: Request, signal: Signal, baseband: Baseband) -> Band:
     zoom = Zoom(baseband.shift, baseband.factor)
     preparation = Preparation(zoom, signal.real, signal.scale, np.ones(1), baseband.passed)
     learning = Learning(request.prior, False, request.drift)
-    solution = solve_isolated(
-        preparation, baseband, starts[:, None] + np.arange(n_samples), learning
-    )
+    cut = starts[:, None] + np.arange(n_samples)
+    solution = solve_isolated(preparation, baseband, cut, learning)
     return Band(solution, 0, starts * baseband.factor, length)
-
-
-def _side_by_side(
-    request: Request, signal: Signal, bands: list[Band], peaks: np.ndarray
-) -> Findings:
-    """Report bands that have snapshots of their own on those of the strongest."""
-    if bands:
-        strongest = max(bands, key=lambda band: band.mean_power)
-        starts, length = strongest.starts, strongest.length
-        count = -(-(signal.size // strongest.factor) // max(length // strongest.factor, 1))
-    else:
-        length = usual_length(request)
-        starts = Snapshots(signal, length).starts
-        count = starts.size
-    overview = picture = _view(request, signal, bands, starts, length)
-    # The strongest band's snapshots may be too short to part the others from it, or from zero.
-    least = PICTURED * max([band.mean_power for band in bands], default=0)
-    centers = [0.0] * signal.real + [band.center for band in bands if band.mean_power > least]
-    nearest = np.diff(centers).min(initial=np.pi) + 1e-9
-    needed = min(int(_BINS_APART * 2 * np.pi / nearest), usual_length(request))
-    if len(bands) > 1 and needed > length:
-        picture = _view(request, signal, bands, Snapshots(signal, needed).starts, needed)
-    omitted, missing = max(count - starts.size, 0), signal.n_missing / signal.size
-    return Findings(bands, starts, length, omitted, overview.solution, picture, peaks, missing)
-
-
-def _view(
-    request: Request, signal: Signal, bands: list[Band], starts: np.ndarray, length: int
-) -> View:
-    """Return the bands on these snapshots of the recording, or on a sample of them."""
-    zoom = zoom_for(request.limits, length, signal.real)
-    held = some_rows(starts, MAX_HELD // length)
-    rows = np.concatenate([zoom.apply(block * signal.scale) for block in signal.rows(held, length)])
-    preparation, panel = prepare(rows, zoom, signal.real, request.limits)
-
-    centers = preparation.inward(np.array([band.center for band in bands]))
-    ordered = [bands[index] for index in np.argsort(centers)]
-    # A band that the table folds away is worth no warning.
-    least = FAR_BELOW * max([band.mean_power for band in bands], default=0)
-    doubts = [
-        (index, text)
-        for index, band in enumerate(ordered)
-        for own, text in band.solution.doubts
-        if own == band.index and band.mean_power > least
-    ]
-    solution = KnownBands(
-        preparation,
-        panel,
-        None,
-        np.sort(centers),
-        np.array([band.half_width for band in ordered]) * zoom.factor,
-        tuple(band.prior for band in ordered),
-        np.array([band.resolved for band in ordered], bool),
-        doubts,
-    )
-    return View(solution, held, length)
