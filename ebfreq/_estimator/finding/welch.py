@@ -34,6 +34,11 @@ class Spectrum:
         omega, step = self.omega / factor, self.step / factor
         return replace(self, omega=omega, power=self.power * factor, step=step)
 
+    def part(self, points: slice) -> "Spectrum":
+        """Return some of the points."""
+        omega, power, averages = self.omega[points], self.power[points], self.averages[points]
+        return replace(self, omega=omega, power=power, averages=averages)
+
     def closed(self) -> "Spectrum":
         """Return this spectrum with its lowest level just beyond each end."""
         omega = self.omega[0] + self.step * np.arange(-1, self.omega.size + 1)
@@ -63,10 +68,7 @@ def welch_spectra(blocks: Iterable[np.ndarray], size: int, n_blocks: int = 1) ->
     spectra = list(map(_averaged, sums, lengths))
     if np.isrealobj(block):
         # Taking out each segment's mean and slope empties the first two points.
-        return [
-            replace(each, omega=each.omega[2:], power=each.power[2:], averages=each.averages[2:])
-            for each in spectra
-        ]
+        return [each.part(slice(2, None)) for each in spectra]
     # A complex spectrum is a circle. It is cut open where it is quietest.
     seam = spectra[-1].omega[spectra[-1].power.argmin()] - 2 * np.pi
     return [_starting_at(spectrum, seam) for spectrum in spectra]

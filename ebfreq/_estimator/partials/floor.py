@@ -41,14 +41,18 @@ def _log_valleys(power: np.ndarray) -> np.ndarray:
 
 
 class UsualFloor(NamedTuple):
-    """The log noise level that rows have in common: its `shape` over the bins, and its `loudness`."""
+    """The log noise level that rows have in common: its `shape` over the bins, and its `loudness`.
+
+    No floor lies under `least`, which is no logarithm.
+    """
 
     shape: np.ndarray
     loudness: float
+    least: float
 
 
 def floors(
-    power: np.ndarray, points_per_bin: int, usual: UsualFloor | None = None
+    power: np.ndarray, points_per_bin: int, least: float, usual: UsualFloor | None
 ) -> tuple[np.ndarray, UsualFloor]:
     """Return the noise level under each point of (L, G) periodograms, and what it has in common.
 
@@ -56,14 +60,16 @@ def floors(
     valleys between that row's own peaks plainly lie elsewhere. Given the `usual` floor, each row's
     level depends on that row alone.
     """
-    valleys = _log_valleys(power[:, ::points_per_bin])
+    by_bin = power[:, ::points_per_bin]
+    valleys = _log_valleys(by_bin)
     loudness = valleys.mean(axis=1, keepdims=True)
     middle = usual.loudness if usual else np.median(loudness)
     loudness = np.where(np.abs(loudness - middle) < 4 / np.sqrt(valleys.shape[1]), middle, loudness)
-    shape = usual.shape if usual else _common_shape(power[:, ::points_per_bin], valleys, loudness)
+    shape = usual.shape if usual else _common_shape(by_bin, valleys, loudness)
     levels = np.exp(np.clip(loudness + shape, valleys - np.log(_CHANCE), valleys + np.log(_CHANCE)))
     nearest = (np.arange(power.shape[1]) + points_per_bin // 2) // points_per_bin
-    return levels.astype(np.float32).take(nearest, axis=1, mode="clip"), UsualFloor(shape, middle)
+    usual = usual or UsualFloor(shape, middle, least)
+    return np.maximum(levels, usual.least).astype(np.float32).take(nearest, 1, mode="clip"), usual
 
 
 def _common_shape(power: np.ndarray, valleys: np.ndarray, loudness: np.ndarray) -> np.ndarray:

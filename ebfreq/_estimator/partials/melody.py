@@ -16,7 +16,6 @@ from ebfreq._estimator.partials.spectra import ANY_PARTIAL, CLEAR, Spectra, any_
 from ebfreq._estimator.sampling import some_rows
 
 _SOUNDING = 0.2  # the least share of snapshots in which a melody has its partials
-_DEPTH = 1e-4  # unasked, the floor lies no further under the strongest lines
 _LOUD = 0.1  # a melody's partials over the strongest line of all, at least
 _APART = 0.9  # the share of the partials' power that must lie in bands of their own
 _ORDERS = np.arange(1, MOST_PARTIALS + 1)
@@ -66,7 +65,7 @@ def find_partials(
     rows = some_rows(rows, max(16, min(2**18 // rows.shape[1], rows.shape[1] // 6)))
     if high <= low or not (most or _could_be_partials(rows, top)):
         return None
-    spectra = Spectra.of(rows, top, True, _DEPTH)
+    spectra = Spectra.of(rows, top, tapered=True, loud=True)
     omega, spectra, scores = search_fundamentals(spectra, (low, high), most or MOST_PARTIALS)
     best = omega[scores.argmax(axis=1)]
     partials = spectra.powers(spectra.columns(np.outer(best, _ORDERS)))

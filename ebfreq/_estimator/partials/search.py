@@ -41,12 +41,14 @@ class Fundamentals:
     each: list[Fundamental]
     top: float
     tapered: bool
+    loud: bool
     noise: float
 
     def curves(self, rows: np.ndarray, like: list[Curves] | None = None) -> list[Curves]:
         """Return each source's curves for these snapshots."""
         usual = like[0].tuning.usual_floor if like else None
-        spectra, found = Spectra.of(rows, self.top, self.tapered, usual=usual), list[Curves]()
+        spectra = Spectra.of(rows, self.top, self.tapered, self.loud, usual)
+        found: list[Curves] = []
         for index, source in enumerate(self.each):
             if index:
                 spectra = _hidden(spectra, self.each[index - 1], found[-1])
@@ -81,7 +83,7 @@ def find_fundamentals(
     limits = low, band[1] if band else high
     rows = some_rows(rows, max(2 * _SEARCH_ROWS, _SEARCH_SAMPLES // rows.shape[1]))
     tapered = _leaks(rows, low, top)
-    spectra = Spectra.of(rows, top, tapered)
+    spectra = Spectra.of(rows, top, tapered, loud=seen is not None)
     noise = float(np.median(spectra.floor[:, spectra.columns(np.array(low)) :]))
     each: list[Fundamental] = []
     while len(each) < (n_bands or 1 + _MOST_FURTHER):
@@ -104,7 +106,7 @@ def find_fundamentals(
     if all(source.orders.size == 1 for source in each):
         return None
     top = min(top, max(source.orders.max() * source.window[1] for source in each))
-    return Fundamentals(each, top, tapered, noise)
+    return Fundamentals(each, top, tapered, seen is not None, noise)
 
 
 def _in_its_octave(

@@ -12,6 +12,7 @@ POINTS = 8  # of the spectra, a bin
 CLEAR = 10.0  # the height of a line that noise seldom makes; beyond it a line's worth grows slowly
 UNKNOWN = 255  # the level of a point that is out of range, or taken by another source
 LOUD_ROWS = 0.8  # the quantile of the rows that is taken to hold the source
+_DEPTH = 1e-4  # of the strongest lines; since worth is capped, a faint hum would count as much
 _HEIGHTS = np.arange(256) / 10  # of each level
 
 
@@ -41,14 +42,14 @@ class Spectra:
         rows: np.ndarray,
         top: float,
         tapered: bool,
-        depth: float = 0.0,
+        loud: bool,
         usual: UsualFloor | None = None,
     ) -> "Spectra":
-        """Return the spectra up to a little beyond `top`, with floors at least `depth` of a loud peak."""
+        """Return the spectra up to a little beyond `top`; if `loud`, far weaker lines count as noise."""
         one_bin = 2 * np.pi / rows.shape[1]
         heights = periodograms(rows, POINTS, tapered=tapered, top=min(top + 16 * one_bin, np.pi))
-        floor, usual = floors(heights, POINTS, usual)
-        floor = np.maximum(floor, depth * np.quantile(heights.max(axis=1), LOUD_ROWS))
+        least = loud * _DEPTH * np.quantile(heights.max(axis=1), LOUD_ROWS)
+        floor, usual = floors(heights, POINTS, least, usual)
         heights /= floor
         # A strong peak is scaled down whole, so that it keeps its shape.
         excess = np.maximum(maximum_filter1d(heights, 4 * POINTS + 1, axis=1) / CLEAR, 1)

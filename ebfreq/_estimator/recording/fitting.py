@@ -27,6 +27,8 @@ from ebfreq._estimator.report.relations import worth_listing
 from ebfreq._estimator.request import Request
 
 _REACH = 1.5  # half-widths, within which a fundamental stays
+# A comb is this many fundamentals wide, and has this mean cosine: 1 for lines, and 0 for noise.
+_TEETH, _ON_THE_TEETH = 1.5, 0.25
 _MOSTLY_MEASURED = 0.5  # the share of a snapshot that must be no gap
 
 
@@ -60,6 +62,7 @@ def fit_recording(request: Request) -> Findings:
     # A tone beyond the number that was asked for is no broad peak.
     surplus = [each.source for each in found if each in tones and each not in chosen]
     rest = [each.source for each in found if each.source not in [*bands, *surplus]]
+    rest = [s for s in rest if not any(_is_comb(finder, s, b.center) for b in bands.values())]
     peaks, listed = _broad_peaks(finder, rest, signal.scale)
     if pooled and not bands:
         return replace(pooled, broad_peaks=peaks)
@@ -75,6 +78,16 @@ def _broad_peaks(
     peaks = finder.peaks(sources) * [1, 1, 1, scale**2]
     listed = worth_listing(peaks)
     return peaks[listed], list(compress(sources, listed))
+
+
+def _is_comb(finder: Finder, source: Source, fundamental: float) -> bool:
+    """Return whether a wide source is only several overtones of a band, run together."""
+    inside = finder.reference.between(source.low, source.high)
+    omega, power = finder.reference.omega[inside], finder.reference.power[inside]
+    wide = 0 < _TEETH * abs(fundamental) < source.width
+    return (
+        wide and np.average(np.cos(2 * np.pi * omega / fundamental), weights=power) > _ON_THE_TEETH
+    )
 
 
 def _may_be_partial(source: Source, band: Band) -> bool:

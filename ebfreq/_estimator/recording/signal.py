@@ -79,6 +79,8 @@ class Signal:
         self.scale = float(np.abs(np.array(extremes) - self.mean).max())
         self._held: np.ndarray | None = None
         self._held = self[:] if self.in_memory else None
+        part = min(self.size // 2, MAX_HELD)
+        self._slope = (self[-part:].mean() - self[:part].mean()) / (self.size - part)
 
     def __getitem__(self, part: slice) -> np.ndarray:
         start, stop, _ = part.indices(self.size)
@@ -125,11 +127,12 @@ class Signal:
         return decimated, zoom.factor
 
     def faded(self, start: int, length: int) -> np.ndarray:
-        """Return a stretch that may reach past the recording, which fades in and out of silence."""
+        """Return a stretch that may reach past the recording, which fades in and out of its trend."""
         first, stop = max(start, 0), min(start + length, self.size)
         block: np.ndarray = np.zeros(length, self.dtype)
         inside = block[first - start : stop - start]
-        inside += (self[first:stop] - self.mean) / self.scale
+        trend = self.mean + self._slope * (np.arange(first, stop) - (self.size - 1) / 2)
+        inside += (self[first:stop] - trend) / self.scale
         reach = _FADE * min(self.size, MAX_HELD)
         for view, beyond in (inside, first), (inside[::-1], self.size - stop):
             distances = np.arange(beyond, min(reach, beyond + view.size)) + 0.5

@@ -43,7 +43,8 @@ def fit_with_partials(
         if other.power >= _WHOLE * best.power
         and abs(other.evidence - best.evidence) <= _ALIKE * abs(best.evidence)
     )
-    explained = sum(each.power for each in rivals if not any(r.holds(each) for r in rivals))
+    narrow = list(filter(_is_narrow, rivals))
+    explained = sum(each.power for each in narrow if not any(n.holds(each) for n in narrow))
     surest = max(trials.values(), key=lambda each: each.gain)
     if not (asked or (best.power > _AS_MUCH * explained and surest.beat(ranges, SHOWN))):
         return None
@@ -55,8 +56,15 @@ def fit_with_partials(
 
 def _is_plain_rhythm(sources: list[Source], tones: list[Baseband]) -> bool:
     """Return whether one lasting tone has most of the power, as a walker's steps have over the stride."""
-    dominant = bool(tones) and tones[0].source.power > sum(each.power for each in sources) / 2
+    if not (tones and _is_narrow(tones[0].source)):
+        return False
+    dominant = tones[0].source.power > sum(each.power for each in sources) / 2
     return dominant and lasts(tones[0].narrowed()[0])
+
+
+def _is_narrow(source: Source) -> bool:
+    """Return whether a tone is too narrow to be partials that sweep, and so run together."""
+    return source.width < abs(source.center) / 2
 
 
 def _lengths(request: Request, signal: Signal, finder: RecordingFinder) -> list[int]:
