@@ -7,7 +7,7 @@ standard normal it is a first-order autoregression, which now and then jumps to 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from ebfreq._estimator.marginal.curves import Curves
 from ebfreq._estimator.marginal.family import (
@@ -81,19 +81,22 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
 
     The summaries are the mean and spread of this recording, or with `keep_shape` those given.
     """
-    reach = _REACH * independent.half_width
-    edges = even_edges(curves, *occupied(curves, independent.center, reach), 384)
     known, heights = independent.density(curves)
-    masses = np.diff(np.interp(edges, known, np.append(0, np.cumsum(heights)))) + 1e-300
-    masses = (1 - _ANYWHERE) * masses / masses.sum() + _ANYWHERE / masses.size
-    cells = _emissions(curves, edges, masses)
+    below = np.append(0, np.cumsum(heights)) / heights.sum()
     # Whether there is any memory is asked of a chain between a few equally likely ranges.
-    ranges = np.unique(np.searchsorted(np.cumsum(masses), np.arange(_RANGES) / _RANGES))
-    shares = np.add.reduceat(masses, ranges)
-    scores = _log_posteriors(np.add.reduceat(cells * masses, ranges, axis=1) / shares, shares)
-    gain = logsumexp(scores[1:]) - np.log(len(scores) - 1) - logsumexp(scores[0])
+    shares = np.full(_RANGES, 1 / _RANGES)
+    ranges = np.interp(np.linspace(0, 1, _RANGES + 1), below, known)
+    scores = _log_posteriors(_emissions(curves, ranges, shares), shares)
+    by_step = np.logaddexp.reduce(scores, axis=1)
+    gain = np.logaddexp.reduce(by_step[1:]) - np.log(by_step.size - 1) - by_step[0]
     if gain < _SHOWN and not always:
         return None
+
+    reach = _REACH * independent.half_width
+    edges = even_edges(curves, *occupied(curves, independent.center, reach), 384)
+    masses = np.diff(np.interp(edges, known, below)) + 1e-300
+    masses = (1 - _ANYWHERE) * masses / masses.sum() + _ANYWHERE / masses.size
+    cells = _emissions(curves, edges, masses)
     scores = _log_posteriors(cells, masses)
     step, jump = np.unravel_index(scores.argmax(), scores.shape)
     moves = (1 - _JUMPS[jump]) * _walks(masses, _STEPS[[step]])[0] + _JUMPS[jump] * masses
