@@ -1,7 +1,7 @@
 """One band of a solution, in radians per measured sample, on the snapshots that it was learned from."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -92,12 +92,7 @@ class Band:
         """Return the band's track, averaged over other snapshots than its own."""
         if length == self.length and np.array_equal(starts, self.starts):
             return self.posteriors
-        count = 2 * -(-length // self.length)
-        times = starts[:, None] + length * (np.arange(count) + 0.5) / count
-
-        def averaged(values: np.ndarray) -> np.ndarray:
-            return np.interp(times, self.starts + self.length / 2, values).mean(axis=1)
-
+        averaged = partial(average_onto, starts, length, self.starts, self.length)
         estimates, means, errors, presence = self.posteriors
         weights = presence + 1e-6
         # A longer snapshot cannot tell how the frequency moved within it.
@@ -106,6 +101,15 @@ class Band:
         variances = errors**2 * min(self.length / length, 1) + unseen
         found = [averaged(weights * x) / averaged(weights) for x in (estimates, means, variances)]
         return SnapshotPosteriors(found[0], found[1], np.sqrt(found[2]), averaged(presence))
+
+
+def average_onto(
+    starts: np.ndarray, length: int, own_starts: np.ndarray, own_length: int, values: np.ndarray
+) -> np.ndarray:
+    """Return `values`, one for each of their own snapshots, averaged over other snapshots."""
+    count = 2 * -(-length // own_length)
+    times = starts[:, None] + length * (np.arange(count) + 0.5) / count
+    return np.interp(times, own_starts + own_length / 2, values).mean(axis=1)
 
 
 def bands_of(solution: Solution, starts: np.ndarray, length: int) -> list[Band]:

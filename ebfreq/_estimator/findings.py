@@ -1,13 +1,12 @@
 """What was found in the data, before it is given units and words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ebfreq._estimator.band import Band
+from ebfreq._estimator.band import Band, average_onto
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.preparation import gather
 from ebfreq._estimator.panel.snapshots import Snapshots
@@ -31,8 +30,8 @@ class Findings:
     starts, length : (L,) array, int
         Those snapshots. `n_omitted` more were left out for their gaps.
     overview : Solution
-        All the bands, on a panel of those snapshots or of a sample of them. It gives the
-        predictions, and holds the warnings about each band.
+        All the bands, on a panel of those snapshots or of a sample of them. It holds the
+        warnings about each band, and predicts all but the fundamentals that were pooled elsewhere.
     picture : View
         The same for spectra and spectrograms, in snapshots long enough to show every strong band.
     broad_peaks : (M, 4) array or None
@@ -64,19 +63,29 @@ class Findings:
     def predict(self, snapshots: Snapshots, omit_gaps: bool) -> np.ndarray:
         """Return each band's frequency in new snapshots, in radians per sample."""
 
-        @cache
-        def frequencies(solution: Solution) -> np.ndarray:
-            zoomed, _ = gather(snapshots, solution.preparation.zoom, omit_gaps)
-            return solution.predict(solution.preparation.apply(zoomed))
+        zoomed, rows = gather(snapshots, self.overview.preparation.zoom, omit_gaps)
+        starts, predicted = snapshots.starts[rows], np.empty((rows.size, len(self.bands)))
+        if self.bands:
+            omega = self.overview.predict(self.overview.preparation.apply(zoomed))
+        for column, band in zip(predicted.T, self.bands, strict=True):
+            if band.solution is not self.overview and band.partials != (1,):
+                column[:] = _from_partials(band, snapshots, starts, omit_gaps)
+            else:
+                index = int(np.abs(self.overview.measured_centers - band.center).argmin())
+                column[:] = replace(band, solution=self.overview, index=index).measured(
+                    omega[:, index]
+                )
+        return predicted
 
-        def column(band: Band) -> np.ndarray:
-            # Only the solution that pooled a band's partials can pool them again.
-            if band.partials == (1,) or band.length != self.length:
-                index = np.abs(self.overview.measured_centers - band.center).argmin()
-                band = Band(self.overview, int(index), self.starts, self.length)
-            return band.measured(frequencies(band.solution)[:, band.index])
 
-        if not self.bands:
-            zoomed, _ = gather(snapshots, self.overview.preparation.zoom, omit_gaps)
-            return np.zeros((len(zoomed), 0))
-        return np.column_stack(list(map(column, self.bands)))
+def _from_partials(band: Band, given: Snapshots, starts: np.ndarray, omit_gaps: bool) -> np.ndarray:
+    """Predict a pooled band on snapshots of its own length, and average onto those `given`."""
+    samples = given.samples.ravel() if given.samples.ndim == 2 else given.samples
+    if samples.shape[0] < band.length:
+        raise ValueError(f"a band with partials needs {band.length} samples; give more snapshots")
+    own, preparation = Snapshots(samples, band.length), band.solution.preparation
+    zoomed, rows = gather(own, preparation.zoom, omit_gaps)
+    omega = band.measured(band.solution.predict(preparation.apply(zoomed))[:, band.index])
+    if band.length == given.length:
+        return omega
+    return average_onto(starts, given.length, own.starts[rows], band.length, omega)

@@ -25,7 +25,8 @@ _MOST = 40  # sources that are looked at, the strongest first
 class Source:
     """A range that stands out, with its `power` over the noise `floor`, and that power's `center`.
 
-    `carrier` is the range without the sidebands, if it has any.
+    `carrier` is a recording's range without any sidebands. A complex spectrum is cut open where it is
+    quietest, so a source can lie a whole turn from its usual frequency; see `wrapped`.
     """
 
     low: float
@@ -38,6 +39,11 @@ class Source:
     @property
     def width(self) -> float:
         return self.high - self.low
+
+    def wrapped(self) -> "Source":
+        """Return this range, turned so that its centre lies between -pi and pi."""
+        turn = 2 * np.pi * round(self.center / (2 * np.pi))
+        return Source(self.low - turn, self.high - turn, self.center - turn, self.power, self.floor)
 
     def overlaps(self, other: "Source") -> bool:
         return self.low < other.high and other.low < self.high

@@ -9,7 +9,7 @@ the energy is believed in any case.
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.finding.sources import Finder, Gain
+from ebfreq._estimator.finding.sources import Finder, Gain, Source
 from ebfreq._estimator.lines.fourier import bin_width, hann
 from ebfreq._estimator.lines.likelihood_ratio import FINEST, MARGIN, ONE_OFF, TOUCHING, ToneOrNoise
 from ebfreq._estimator.lines.peaks import Peaks
@@ -18,6 +18,7 @@ from ebfreq._estimator.sampling import some_rows
 
 _BESIDE = 3  # bins, from 0 or pi where a slope of noise ends in a peak, or from a line to its skirt
 _PURE = 0.85  # the share that a sinusoid takes of noise about a bin and a half wide
+_MOSTLY = 0.5  # with less, a tone sweeps so far that a snapshot has no one frequency
 _BROADENED = 1.1  # bins; a line that starts, stops or swells is forgiven up to this width
 _PEER = 0.1  # of the strongest neighbour's evidence
 _SKIRT = 0.05  # of a line's energy
@@ -36,10 +37,12 @@ def detected_bands(
     kept = np.vstack([_detected(peaks, candidates[group]) for group in groups])
     lost = candidates[~np.isin(candidates[:, 0], kept[:, 0])]
     # The search can cut up a tone that moves within a snapshot, or lose a line in coloured noise.
-    for source in Finder.of_panel(panel, limits, gain).sources if len(lost) else ():
+    sources = Finder.of_panel(panel, limits, gain).sources if len(lost) else []
+    for source in map(Source.wrapped, sources):
         whole = np.clip(np.array([source.low, source.high]), *limits)
         line = np.clip(source.center + one_bin / 2 * np.array([-1, 1]), *limits)
-        if (_gaps(whole, lost) < 0).any() and _keeps_its_level(peaks, panel, whole):
+        moves = (_gaps(whole, lost) < 0).any() and is_pure(peaks, whole, _MOSTLY)
+        if moves and _keeps_its_level(panel, whole):
             others = kept[(kept.mean(axis=1) < whole[0]) | (kept.mean(axis=1) > whole[1])]
             kept = np.vstack([others, whole])
         elif np.ptp(whole) < _LINE * one_bin and np.all(_gaps(line, kept) > TOUCHING * one_bin):
@@ -59,8 +62,8 @@ def sinusoid_over_noise(peaks: Peaks, group: np.ndarray, finest: float = FINEST)
     return float(test.sinusoids(group).sum()) - test.noise(finest)
 
 
-def is_pure(peaks: Peaks, band: np.ndarray) -> bool:
-    """Return whether one sinusoid a snapshot holds nearly all of the energy around a band."""
+def is_pure(peaks: Peaks, band: np.ndarray, least: float = _PURE) -> bool:
+    """Return whether one sinusoid a snapshot holds at `least` this share of the energy around a band."""
     one_bin, own = bin_width(peaks.residual), _strongest(peaks, band)[0]
     clear = own > 0
     if _at_an_end(peaks, band) or clear.sum() <= min(ONE_OFF, own.size // 4):
@@ -69,7 +72,7 @@ def is_pure(peaks: Peaks, band: np.ndarray) -> bool:
     around = peaks.grid.between(band[0] - MARGIN * one_bin, band[1] + MARGIN * one_bin)
     whole = np.vecdot(peaks.energies, near)
     whole += peaks.power[:, around.columns].sum(axis=1) * (around.step / one_bin)
-    return bool(np.median(own[clear] / whole[clear]) > _PURE)
+    return bool(np.median(own[clear] / whole[clear]) > least)
 
 
 def _detected(peaks: Peaks, group: np.ndarray) -> np.ndarray:
@@ -98,7 +101,7 @@ def _wins(peaks: Peaks, group: np.ndarray, rival: float = 0.0) -> bool:
     return sinusoid_over_noise(peaks, group, finest) > rival + SHOWN * price
 
 
-def _keeps_its_level(peaks: Peaks, panel: np.ndarray, band: np.ndarray) -> bool:
+def _keeps_its_level(panel: np.ndarray, band: np.ndarray) -> bool:
     """Return whether the envelope of a range is steady within most rows, as only one tone's is."""
     taper, one_bin = hann(panel.shape[1]), bin_width(panel)
     bins = np.arange(round(band[0] / one_bin), round(band[1] / one_bin) + 1)
@@ -108,7 +111,7 @@ def _keeps_its_level(peaks: Peaks, panel: np.ndarray, band: np.ndarray) -> bool:
     values = fft.ifft(spectra, 8 * bins.size)[:, np.rint(8 * bins.size * times).astype(int)]
     power = np.abs(values / np.sin(np.pi * times) ** 2) ** 2
     unsteady = np.median(power.var(axis=1) / (power.mean(axis=1) ** 2 + 1e-300))
-    return bool(unsteady < _UNSTEADY) and not _at_an_end(peaks, band)
+    return bool(unsteady < _UNSTEADY)
 
 
 def _is_skirt(peaks: Peaks, band: np.ndarray, bands: np.ndarray) -> bool:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.partials.floor import periodograms
 from ebfreq._estimator.partials.pooling import AUDIBLE
 from ebfreq._estimator.partials.search import (
     MOST_PARTIALS,
     search_fundamentals,
     search_range,
+    steady_lines,
 )
 from ebfreq._estimator.partials.spectra import ANY_PARTIAL, CLEAR, Spectra, any_partials, mixing
 from ebfreq._estimator.sampling import some_rows
@@ -66,7 +68,21 @@ def find_partials(
     if high <= low or not (most or _could_be_partials(rows, top)):
         return None
     spectra = Spectra.of(rows, top, tapered=True, loud=True)
-    omega, spectra, scores = search_fundamentals(spectra, (low, high), most or MOST_PARTIALS)
+    found = _runs(spectra, (low, high), most, tones)
+    if most or (found and found.gain > SHOWN) or not (steady := steady_lines(spectra)).size:
+        return found
+    # Steady lines are either the partials themselves, or another source that no fundamental explains.
+    beside = _runs(spectra.without(steady), (low, high), most, tones)
+    return max(filter(None, [found, beside]), key=lambda each: each.gain, default=None)
+
+
+def _runs(
+    spectra: Spectra,
+    limits: tuple[float, float],
+    most: int | None,
+    tones: Sequence[tuple[float, float]],
+) -> Partials | None:
+    omega, spectra, scores = search_fundamentals(spectra, limits, most or MOST_PARTIALS)
     best = omega[scores.argmax(axis=1)]
     partials = spectra.powers(spectra.columns(np.outer(best, _ORDERS)))
     counts = (partials > 0).cumsum(axis=1)

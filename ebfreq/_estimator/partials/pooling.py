@@ -28,6 +28,7 @@ _FOREIGN, _SLIGHT = 0.4, 0.2
 _PURE_SHARE = 1e-3  # of the snapshots, in which the overtones all fade at once
 # Where a fundamental is seldom found, a partial's range holds other lines.
 _VISITED = 0.01  # of the commonest fundamental's share
+_GAP = 3  # orders; a loud line further above the run is more likely another source
 _BESIDE = 4  # bins from a partial, where the spectrum shows what chance gives
 _PAUSES = 0.1  # the share of snapshots without the source, from which their loudness can be learned
 _MOST_TOLD = 4.0  # the log odds that loudness may give; a cough is loud too
@@ -131,7 +132,8 @@ def learn_partials(spectra: Spectra, window: tuple[float, float], most: int) -> 
             near = maximum_filter1d(visited, 2 * reach + 1)
             # Where partials sweep over each other's ranges, a band of its own could take any of them.
             swept = order * np.ptp(omega[visited]) > omega[visited][0]
-            trusted = not worth or (swept and powers[order - 1] > AUDIBLE * powers.max())
+            loud = powers[order - 1] > AUDIBLE * powers.max()
+            trusted = not worth or (swept and loud and order <= max(worth) + _GAP)
             if trusted or not _is_foreign(own[:, near], total[:, near]):
                 worth[order], total = _KINDS[gains.argmax()], total + own
         posteriors, reached = mixing(total)

@@ -9,7 +9,7 @@ from ebfreq._support.messages import Diagnostic
 _ORDERS = np.arange(2, 9)
 _NEAR_MULTIPLE, _FAINTEST_FUNDAMENTAL = 0.03, 0.1  # shares of a frequency, and of its power
 _SLIGHT = 3e-3  # the strongest row's share of the power
-_HIGH = 20  # a peak must be this many times the spectrum's median, and this part of its sum
+_HIGH, _SHARE = 20, 0.05  # a peak's least ratio to the spectrum's median, and to its sum
 _LOWEST = 3  # points, in which a slope of noise has its top
 
 
@@ -19,23 +19,24 @@ def doubts_about(
     """Return warnings, each with the frequency that it names. `others` are the sources with no band."""
     sources, found = sorted(bands + others, key=lambda each: -each.power), []
     if any(_is_overtone(sources[0], each, bands) for each in sources[1:]):
-        found.append((sources[0].center, diagnostics.HIGHER_PARTIAL))
+        found.append((sources[0].wrapped().center, diagnostics.HIGHER_PARTIAL))
     spectrum = finder.reference if sources else finder.spectra[0]
     wanted = finder.wanted(spectrum.omega)
     omega, power = spectrum.omega[wanted], spectrum.power[wanted]
-    if not omega.size or power.max() < max(_HIGH * np.median(power), power.sum() / _HIGH):
+    if not omega.size or power.max() < max(_HIGH * np.median(power), _SHARE * power.sum()):
         return found
     top, total = omega[power.argmax()], power.sum() * spectrum.step / np.pi
-    outweighed = sources and sources[0].power < _SLIGHT * total
+    outweighed = sources and sources[0].power < _SLIGHT * total / (1 if finder.real else 2)
     unclaimed = not any(abs(top - each.center) < each.width + spectrum.step for each in sources)
     if unclaimed and (outweighed or power.argmax() >= _LOWEST):
-        found.append((top, diagnostics.UNCLAIMED_PEAK))
+        found.append((np.angle(np.exp(1j * top)), diagnostics.UNCLAIMED_PEAK))
     return found
 
 
 def _is_overtone(source: Source, lower: Source, bands: list[Source]) -> bool:
     """Return whether a source lies at a multiple of a `lower` one. Between bands, the tracks tell."""
-    near = np.isclose(source.center, lower.center * _ORDERS, rtol=_NEAR_MULTIPLE).any()
+    multiples = lower.wrapped().center * _ORDERS
+    near = np.isclose(source.wrapped().center, multiples, rtol=_NEAR_MULTIPLE).any()
     near |= lower in bands and 0 < lower.center < source.width  # several overtones can run together
     strong = lower.power > _FAINTEST_FUNDAMENTAL * source.power
     return bool(near and strong and not (source in bands and lower in bands))

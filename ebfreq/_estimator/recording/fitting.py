@@ -20,15 +20,13 @@ from ebfreq._estimator.recording.doubts import doubts_about
 from ebfreq._estimator.recording.envelope import is_tone
 from ebfreq._estimator.recording.finding import RecordingFinder
 from ebfreq._estimator.recording.following import best_length
+from ebfreq._estimator.recording.overtones import is_comb, is_pooled
 from ebfreq._estimator.recording.overview import side_by_side
 from ebfreq._estimator.recording.signal import Signal
 from ebfreq._estimator.recording.with_partials import fit_with_partials
 from ebfreq._estimator.report.relations import worth_listing
 from ebfreq._estimator.request import Request
 
-_REACH = 1.5  # half-widths, within which a fundamental stays
-# A comb is this many fundamentals wide, and has this mean cosine: 1 for lines, and 0 for noise.
-_TEETH, _ON_THE_TEETH = 1.5, 0.25
 _MOSTLY_MEASURED = 0.5  # the share of a snapshot that must be no gap
 
 
@@ -44,9 +42,9 @@ def fit_recording(request: Request) -> Findings:
     tones = [each for each in found if is_tone(*each.narrowed())]
     pooled = fit_with_partials(request, signal, finder, tones)
     known = pooled.bands if pooled else []
-    found = [each for each in found if not any(_may_be_partial(each.source, b) for b in known)]
-    chosen = [each for each in found if each in tones]
-    if request.n_bands is not None or (pooled and request.equal_widths):
+    found = [b for b in found if not (pooled and is_pooled(b.source, pooled, signal.scale))]
+    chosen, told = [each for each in found if each in tones], request.n_bands is not None
+    if told or (pooled and request.equal_widths):
         chosen = [] if pooled else found[: request.n_bands]
     shared = request.method == "subspace" or (request.equal_widths and len(chosen) > 1)
     if not pooled and (shared or len(chosen) < (request.n_bands or 0)):
@@ -60,14 +58,18 @@ def fit_recording(request: Request) -> Findings:
             bands[each.source] = band
             band.solution.doubts += [(0, diagnostics.NOISE_LIKE)] * (each not in tones)
     # A tone beyond the number that was asked for is no broad peak.
-    surplus = [each.source for each in found if each in tones and each not in chosen]
+    surplus = [each.source for each in found if told and each in tones and each not in chosen]
     rest = [each.source for each in found if each.source not in [*bands, *surplus]]
-    rest = [s for s in rest if not any(_is_comb(finder, s, b.center) for b in bands.values())]
+    rest = [s for s in rest if not any(is_comb(finder, s, b.center) for b in bands.values())]
     peaks, listed = _broad_peaks(finder, rest, signal.scale)
     if pooled and not bands:
         return replace(pooled, broad_peaks=peaks)
     ascending = sorted([*known, *bands.values()], key=lambda band: band.center)
-    hints = [] if pooled else doubts_about(finder, list(bands), listed + surplus)
+    hints = (
+        []
+        if pooled or request.n_bands == 0
+        else doubts_about(finder, list(bands), listed + surplus)
+    )
     return replace(side_by_side(request, signal, ascending, peaks), hints=hints)
 
 
@@ -78,22 +80,6 @@ def _broad_peaks(
     peaks = finder.peaks(sources) * [1, 1, 1, scale**2]
     listed = worth_listing(peaks)
     return peaks[listed], list(compress(sources, listed))
-
-
-def _is_comb(finder: Finder, source: Source, fundamental: float) -> bool:
-    """Return whether a wide source is only several overtones of a band, run together."""
-    inside = finder.reference.between(source.low, source.high)
-    omega, power = finder.reference.omega[inside], finder.reference.power[inside]
-    wide = 0 < _TEETH * abs(fundamental) < source.width
-    return (
-        wide and np.average(np.cos(2 * np.pi * omega / fundamental), weights=power) > _ON_THE_TEETH
-    )
-
-
-def _may_be_partial(source: Source, band: Band) -> bool:
-    """Return whether a source's range meets any multiple of a band's."""
-    low, high = band.center + _REACH * band.half_width * np.array([-1, 1])
-    return low <= 0 or np.ceil(source.low / high) <= source.high / low
 
 
 def _fit_alone(request: Request, signal: Signal, baseband: Baseband) -> Band:

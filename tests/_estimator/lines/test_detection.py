@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import lfilter
 
 from ebfreq import simulate
 from ebfreq.experiments.peers import quiet_estimate
@@ -34,3 +35,18 @@ def test_two_plateaus_of_noise_are_no_row_of_partials():
         fit = quiet_estimate(rng.standard_normal((100, 100)) @ np.linalg.cholesky(covariance).T)
         assert not fit.centers.size
         assert fit.broad_peaks[:, 0] == pytest.approx([0.42, 1.62], abs=0.04)
+
+
+def test_a_tone_that_sweeps_far_within_each_snapshot_is_no_band_at_one_end():
+    rng, times = np.random.default_rng(0), np.arange(256)
+    angles = 2.2 * times + 0.06 * (times - 128) ** 2 / 256 + rng.uniform(0, 6, (30, 1))
+    fit = quiet_estimate(np.cos(angles) + rng.normal(0, 0.1, angles.shape))
+    assert np.r_[fit.centers, fit.broad_peaks[:, 0]] == pytest.approx([2.2], abs=0.005)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_complex_line_is_found_beside_a_resonance(seed):
+    drive, noise = np.random.default_rng(seed).normal(0, 0.7, (2, 12800)).view(complex)
+    recording = lfilter([1], [1, -0.9 * np.exp(-2j)], drive) + noise + np.exp(-1j * np.arange(6400))
+    fit = quiet_estimate(recording.reshape(-1, 128))
+    assert np.r_[fit.centers, fit.broad_peaks[:, 0]] == pytest.approx([-1, -2], abs=0.05)
