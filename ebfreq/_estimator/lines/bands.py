@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ebfreq._estimator.finding.sources import Gain
-from ebfreq._estimator.lines.fourier import row_blocks
+from ebfreq._estimator.lines.fourier import hann, row_blocks, waves
+from ebfreq._estimator.lines.noise import log_valleys
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
 
 # A band is scored as a faint, a moderate and a strong one, and keeps its best score. Each has a
@@ -16,6 +18,8 @@ _RATIOS = np.array([1.5, 8.0, 200.0], np.float32)[:, None]
 _CAPS = np.array([6.0, 8.0, 18.0], np.float32)[:, None]
 # The share of snapshots without the sinusoid, for each of those and for a moderate one that comes and goes.
 _ABSENT_SHARES = np.array([0.01, 0.01, 0.01, 0.8], np.float32)[:, None]
+_WIDE = 65  # bins, over which one row shows its noise level to within a sixth
+_NEAR_ERROR = 0.7  # the log level between a few neighbouring peaks is seldom too high by more
 _MOST_STRENGTH = 1e7  # its square has to fit in single precision
 _WHITE = 1.7  # a floor that varies by less than this factor does so by chance, or by faint bands
 _COLOURED = 1.3  # the margin on any other floor, which a running median follows only roughly
@@ -50,7 +54,8 @@ def find_bands(
             "use longer snapshots, a wider band or fewer bands"
         )
     floor = _assumed_floor(peaks, grid.columns, n_bands)
-    ratios = _likelihood_ratios(peaks, limits, floor, gain(grid.omega))
+    least = 0.0 if n_bands else _own_noise(peaks)[:, grid.columns]
+    ratios = _likelihood_ratios(peaks, limits, floor, least, gain(grid.omega))
     penalty = np.log(n_cells) + _BY_CHANCE
     chosen = _best_disjoint(_ladder(ratios), n_cells, n_bands, penalty)
     if chosen.size:
@@ -73,12 +78,28 @@ def _assumed_floor(peaks: Peaks, columns: slice, n_bands: int | None) -> np.ndar
     return floor * np.float32(margin)
 
 
+def _own_noise(peaks: Peaks) -> np.ndarray:
+    """Return the least noise that each row's own spectrum shows, since a burst can have any colour."""
+    rows = peaks.residual + waves(peaks.residual, peaks.frequencies, peaks.amplitudes)
+    taper = hann(rows.shape[1])
+    near = log_valleys(peaks.grid.periodogram(rows * (taper / np.sqrt(np.mean(taper**2))))[:, ::2])
+    wide = uniform_filter1d(near, _WIDE, axis=1, mode="mirror")
+    # Close lines at an end of the spectrum leave no valley, but they do so in every row.
+    near = np.where(near > np.median(near, axis=0) + _NEAR_ERROR, near, -np.inf)
+    least = np.exp(np.maximum(near - _NEAR_ERROR, wide - 1.5 / np.sqrt(min(near.shape[1], _WIDE))))
+    return np.repeat(least, 2, axis=1)
+
+
 def _likelihood_ratios(
-    peaks: Peaks, limits: tuple[float, float], floor: np.ndarray, gains: np.ndarray
+    peaks: Peaks,
+    limits: tuple[float, float],
+    floor: np.ndarray,
+    least: np.ndarray | float,
+    gains: np.ndarray,
 ) -> np.ndarray:
     """Return the capped likelihood ratio of a sinusoid in each cell, shaped (G, 3, L)."""
     grid = peaks.grid.between(*limits)
-    noise = peaks.row_noise[:, None].astype(np.float32) * floor
+    noise = np.maximum(peaks.row_noise[:, None].astype(np.float32) * floor, least)
     # What shows only in a lull is no band of the whole record, unless it is clear there.
     expected = np.maximum(noise, floor) + peaks.skirts[:, grid.columns]
     heights = peaks.power[:, grid.columns] / expected
@@ -97,10 +118,7 @@ def _likelihood_ratios(
     colour = (floor / gains / (floor / gains).min()).astype(np.float32)[:, None]
     strength = np.where(heights[:, 0] > caps[-1], heights[:, 0] / caps[-1] * colour, 1)
     ratios[:, -1] *= np.maximum(strength * min(_MOST_STRENGTH / strength.max(), 1), 1) ** 2
-    # What a peak's flanks would add goes to its top, or one near a border would score for both sides.
-    gains = np.pad(np.maximum(ratios - 1, 0), ((1, 1), (0, 0), (0, 0)))
-    left, own, right = gains[:-2], gains[1:-1], gains[2:]
-    return np.minimum(ratios, 1) + ((own > left) & (own >= right)) * (left + own + right)
+    return ratios
 
 
 def _score(sums: np.ndarray, widths: np.ndarray | int) -> np.ndarray:

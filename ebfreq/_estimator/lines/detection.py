@@ -34,8 +34,8 @@ def detected_bands(
     """Return the `candidates` that hold a band. `gain` is that of the filter which the panel has passed."""
     one_bin = bin_width(panel)
     groups = touching_groups(candidates, one_bin)
-    kept = np.vstack([_detected(peaks, candidates[group]) for group in groups])
-    lost = candidates[~np.isin(candidates[:, 0], kept[:, 0])]
+    kept = np.vstack([_detected(peaks, _joined(peaks, candidates[group])) for group in groups])
+    lost = candidates[[(_gaps(each, kept) >= 0).all() for each in candidates]]
     # The search can cut up a tone that moves within a snapshot, or lose a line in coloured noise.
     sources = Finder.of_panel(panel, limits, gain).sources if len(lost) else []
     for source in map(Source.wrapped, sources):
@@ -75,30 +75,40 @@ def is_pure(peaks: Peaks, band: np.ndarray, least: float = _PURE) -> bool:
     return bool(np.median(own[clear] / whole[clear]) > least)
 
 
+def _joined(peaks: Peaks, group: np.ndarray) -> np.ndarray:
+    """Join neighbours that one sinusoid explains as well as two, since the search can cut a band up."""
+    if len(group) == 1:
+        return group
+    test = ToneOrNoise(peaks, group)
+    for left in reversed(range(len(group) - 1)):
+        fewer = np.delete(group, left + 1, axis=0)
+        fewer[left, 1] = group[left + 1, 1]
+        if test.sinusoids(fewer).sum() > test.sinusoids(group).sum() - SHOWN:
+            group = fewer
+    return group
+
+
 def _detected(peaks: Peaks, group: np.ndarray) -> np.ndarray:
     """Return those of some touching candidates that beat noise."""
     if len(group) == 1:
         return group[: int(_wins(peaks, group))]
     # A clear band would carry any neighbour through with it, so only its peers are judged with it.
     gains = ToneOrNoise(peaks, group).sinusoids(group)
-    peers, first = gains >= min(_PEER * gains.max(), gains.max()), gains.argmax()
-    alone = sinusoid_over_noise(peaks, group[[first]])
-    kept = peers & _wins(peaks, group[peers], max(alone, 0) * (peers.sum() > 1))
-    kept[first] |= alone > SHOWN * len(group)
-    for index in np.flatnonzero(~kept):
+    peers = gains >= min(_PEER * gains.max(), gains.max())
+    kept = peers & _wins(peaks, group[peers])
+    for index in np.flatnonzero(~kept & (gains > SHOWN)):
         # Each half of a peak of noise can pass for a broadened line, once the other half is taken out.
-        lesser = not peers[index] and gains[index] > SHOWN
-        kept[index] = _wins(peaks, group[[index]]) if lesser else is_pure(peaks, group[index])
+        kept[index] = _wins(peaks, group[[index]], forgiving=not peers[index])
     return group[kept]
 
 
-def _wins(peaks: Peaks, group: np.ndarray, rival: float = 0.0) -> bool:
-    """Return whether sinusoids in these candidates beat noise and a `rival` by enough to pay for each."""
+def _wins(peaks: Peaks, group: np.ndarray, forgiving: bool = True) -> bool:
+    """Return whether sinusoids in these candidates beat noise, by enough to pay for each."""
     if len(group) == 1 and is_pure(peaks, group[0]):
         return True
     price = len(group) + any(_at_an_end(peaks, band) for band in group)
-    finest = _BROADENED if price == 1 else FINEST
-    return sinusoid_over_noise(peaks, group, finest) > rival + SHOWN * price
+    finest = _BROADENED if forgiving and price == 1 else FINEST
+    return sinusoid_over_noise(peaks, group, finest) > SHOWN * price
 
 
 def _keeps_its_level(panel: np.ndarray, band: np.ndarray) -> bool:

@@ -22,6 +22,7 @@ _RATIOS = np.array([1.5, 5, 25, 200, 3000])  # of a sinusoid to the noise in a b
 _DITHER = 0.03  # the noise that is added to a vector of length 1, about 27 dB down in each bin
 _LOUDNESS = np.array([0, 0.1, 1, 10])  # of a peak in one snapshot, over its usual height
 _PRICE = 1.5  # in log evidence, of each number that is fitted to the rows
+_CLEAR = 2.0  # log evidence a snapshot, from which a sinusoid is plainly there
 _MOST_ROWS, _MOST_SAMPLES = 256, 2**18  # more would cost time, and change no verdict
 _MOST_BINS = 48  # for a wider stretch the snapshots are cut shorter
 
@@ -82,7 +83,7 @@ class ToneOrNoise:
         left, gains = self.vectors, np.zeros(len(candidates))
         tones = [self._grid(candidate, 8)[1] for candidate in candidates]
         order = np.argsort([-_best_tones(left, each)[1].mean() for each in tones])
-        ratios = _RATIOS[:, None, None, None]
+        fits, ratios = dict[int, np.ndarray](), _RATIOS[:, None, None, None]
         for taken, band in enumerate(order):
             own = tones[band]
             shares = ((left @ own.mT) ** 2 / np.vecdot(left, left)[:, None]).astype(np.float32)
@@ -92,7 +93,15 @@ class ToneOrNoise:
             free = max(left.shape[1] - 3 * taken, 1)
             volumes = np.log(weights / ratios).sum(axis=1, dtype=np.float32)
             gains[band] = _sinusoid_evidence((volumes - free * np.log1p(-explained)) / 2)
-            left = left - _best_tones(left, own)[0]
+            fits[band] = _best_tones(left, own)[0]
+            left = left - fits[band]
+        # Close sinusoids pull on each other, so those that are there are fitted again in turn.
+        there, before = order[gains[order] > _CLEAR * len(left)], np.vecdot(left, left)
+        for band in np.tile(there, 2 * (there.size > 1)):
+            left = left + fits[band]
+            fits[band] = _best_tones(left, tones[band])[0]
+            left = left - fits[band]
+        gains[order[0]] += max(free - 3, 0) / 2 * np.log(before / np.vecdot(left, left)).sum()
         return gains
 
     def noise(self, finest: float) -> float:

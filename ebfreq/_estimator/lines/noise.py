@@ -1,7 +1,7 @@
 """The noise floor under a panel's periodograms."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import grey_opening, median_filter, uniform_filter1d
 from scipy.special import betaincinv
 
 from ebfreq._estimator.sampling import some_rows
@@ -10,6 +10,9 @@ from ebfreq._estimator.sampling import some_rows
 LEAST_NOISE = 1e-22
 _SILENT = 1e-12  # of the usual level
 _MEDIAN_ROWS = 255
+_VALLEYS = 9  # bins; anything narrower than this is a peak, and no part of the floor
+_VALLEY_LEVEL = 0.35  # what those valleys give for white noise of variance 1
+_RANGE = 1e-12  # of single precision, in power
 _LOUDER = 1.3  # a row must be this much noisier, beyond chance, to get a level of its own
 
 
@@ -40,6 +43,15 @@ def noise_floor(power: np.ndarray, real: bool, span: int = 17) -> np.ndarray:
     else:
         levels = median_filter(levels, span, mode="mirror" if real else "wrap")
     return np.maximum(np.repeat(levels, 2)[: power.shape[1]], LEAST_NOISE).astype(np.float32)
+
+
+def log_valleys(power: np.ndarray) -> np.ndarray:
+    """Return the log of the noise level between each row's own peaks, given a point a bin."""
+    sample = power + np.float32(_RANGE) * power.max(axis=1, keepdims=True) + np.float32(1e-35)
+    sample[:, :2] = sample[:, :3].max(axis=1, keepdims=True)  # detrending emptied them
+    smooth = sample + np.hstack([sample[:, :1], sample[:, :-1]])
+    valleys = np.log(grey_opening(smooth, (1, _VALLEYS), mode="mirror") / (2 * _VALLEY_LEVEL))
+    return uniform_filter1d(valleys, _VALLEYS, axis=1, mode="mirror")
 
 
 def row_scales(relative_levels: np.ndarray, n_bins: float) -> np.ndarray:

@@ -4,14 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import grey_opening, uniform_filter1d
 
 from ebfreq._estimator.lines.fourier import detrend, hann, row_blocks
+from ebfreq._estimator.lines.noise import log_valleys
 
-_VALLEYS = 9  # bins; anything narrower than this is a peak, and no part of the floor
 _CHANCE = 3.0  # a floor judged from one row's valleys is seldom out by more than this factor
-_VALLEY_LEVEL = 0.35  # what those valleys give for white noise of variance 1
-_RANGE = 1e-12  # of single precision, in power
 
 
 def periodograms(
@@ -29,15 +26,6 @@ def periodograms(
         spectra = (fft.rfft if real else fft.fft)(windowed, n_fft)[:, :count]
         power[block] = spectra.real**2 + spectra.imag**2
     return power
-
-
-def _log_valleys(power: np.ndarray) -> np.ndarray:
-    """Return the log of the noise level between each row's own peaks, given a point a bin."""
-    sample = power + np.float32(_RANGE) * power.max(axis=1, keepdims=True) + np.float32(1e-35)
-    sample[:, :2] = sample[:, :3].max(axis=1, keepdims=True)  # detrending emptied them
-    smooth = sample + np.hstack([sample[:, :1], sample[:, :-1]])
-    valleys = np.log(grey_opening(smooth, (1, _VALLEYS), mode="mirror") / (2 * _VALLEY_LEVEL))
-    return uniform_filter1d(valleys, _VALLEYS, axis=1, mode="mirror")
 
 
 class UsualFloor(NamedTuple):
@@ -61,7 +49,7 @@ def floors(
     level depends on that row alone.
     """
     by_bin = power[:, ::points_per_bin]
-    valleys = _log_valleys(by_bin)
+    valleys = log_valleys(by_bin)
     loudness = valleys.mean(axis=1, keepdims=True)
     middle = usual.loudness if usual else np.median(loudness)
     loudness = np.where(np.abs(loudness - middle) < 4 / np.sqrt(valleys.shape[1]), middle, loudness)

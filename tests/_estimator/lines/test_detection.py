@@ -50,3 +50,10 @@ def test_a_complex_line_is_found_beside_a_resonance(seed):
     recording = lfilter([1], [1, -0.9 * np.exp(-2j)], drive) + noise + np.exp(-1j * np.arange(6400))
     fit = quiet_estimate(recording.reshape(-1, 128))
     assert np.r_[fit.centers, fit.broad_peaks[:, 0]] == pytest.approx([-1, -2], abs=0.05)
+
+
+@pytest.mark.parametrize("offset", np.linspace(0.1, 0.4, 5))
+def test_a_narrow_band_is_not_cut_in_two_where_it_crosses_the_searchs_grid(offset):
+    one_bin = 2 * np.pi / 100
+    rows = simulate((20 + offset) * one_bin, 0.15 * one_bin, n_snapshots=400, snr_db=20, rng=0)
+    assert quiet_estimate(rows.snapshots, drift=False).centers.size == 1
