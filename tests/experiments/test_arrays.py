@@ -65,3 +65,11 @@ def test_the_measured_echoes_come_from_where_the_geometry_says(measured):
 def test_with_no_options_the_measured_centres_are_within_a_quarter_of_the_half_width(measured):
     errors = arrays.errors(measured, arrays.strongest_band, None)
     assert np.sum(errors[:, 0] <= 0.25) >= 17
+
+
+def test_unasked_the_measured_centres_are_found(measured):
+    right = 0
+    for each in measured:
+        fit, low, high = peers.quiet_estimate(each.snapshots), *np.sort(each.frequencies)[[0, -1]]
+        right += fit.centers.tolist() == pytest.approx([(low + high) / 2], abs=(high - low) / 8)
+    assert right >= 17

@@ -20,6 +20,7 @@ _BESIDE = 3  # bins, from 0 or pi where a slope of noise ends in a peak, or from
 _PURE = 0.85  # the share that a sinusoid takes of noise about a bin and a half wide
 _MOSTLY = 0.5  # with less, a tone sweeps so far that a snapshot has no one frequency
 _BROADENED = 1.1  # bins; a line that starts, stops or swells is forgiven up to this width
+_SMALL_STEP = 0.6  # bins; two sinusoids that are nearer cannot be told apart
 _PEER = 0.1  # of the strongest neighbour's evidence
 _SKIRT = 0.05  # of a line's energy
 _UNSTEADY = 0.05  # the relative variance of a power; a second tone 16 dB down makes as much
@@ -64,7 +65,7 @@ def sinusoid_over_noise(peaks: Peaks, group: np.ndarray, finest: float = FINEST)
 
 def is_pure(peaks: Peaks, band: np.ndarray, least: float = _PURE) -> bool:
     """Return whether one sinusoid a snapshot holds at `least` this share of the energy around a band."""
-    one_bin, own = bin_width(peaks.residual), _strongest(peaks, band)[0]
+    one_bin, (own, omega) = bin_width(peaks.residual), _strongest(peaks, band)
     clear = own > 0
     if _at_an_end(peaks, band) or clear.sum() <= min(ONE_OFF, own.size // 4):
         return False
@@ -72,7 +73,8 @@ def is_pure(peaks: Peaks, band: np.ndarray, least: float = _PURE) -> bool:
     around = peaks.grid.between(band[0] - MARGIN * one_bin, band[1] + MARGIN * one_bin)
     whole = np.vecdot(peaks.energies, near)
     whole += peaks.power[:, around.columns].sum(axis=1) * (around.step / one_bin)
-    return bool(np.median(own[clear] / whole[clear]) > least)
+    # Noise draws its strongest frequency anew for each snapshot, so a line that drifts may be less pure.
+    return bool(np.median(own[clear] / whole[clear]) > (_MOSTLY if drifts(omega[clear]) else least))
 
 
 def _joined(peaks: Peaks, group: np.ndarray) -> np.ndarray:
@@ -83,9 +85,18 @@ def _joined(peaks: Peaks, group: np.ndarray) -> np.ndarray:
     for left in reversed(range(len(group) - 1)):
         fewer = np.delete(group, left + 1, axis=0)
         fewer[left, 1] = group[left + 1, 1]
-        if test.sinusoids(fewer).sum() > test.sinusoids(group).sum() - SHOWN:
+        as_good = test.sinusoids(fewer).sum() > test.sinusoids(group).sum() - SHOWN
+        if as_good or _crosses(peaks, fewer[left], group[left, 1]):
             group = fewer
     return group
+
+
+def _crosses(peaks: Peaks, band: np.ndarray, border: float) -> bool:
+    """Return whether a band's strongest sinusoid passes a `border` in small steps, as one track does."""
+    own, omega = _strongest(peaks, band)
+    track = omega[own > 0]
+    steps = np.abs(np.diff(track))[np.diff(track > border)]
+    return bool(steps.size and np.median(steps) < _SMALL_STEP * bin_width(peaks.residual))
 
 
 def _detected(peaks: Peaks, group: np.ndarray) -> np.ndarray:
@@ -146,3 +157,14 @@ def _gaps(band: np.ndarray, others: np.ndarray) -> np.ndarray:
 def _at_an_end(peaks: Peaks, band: np.ndarray) -> bool:
     margin = _BESIDE * bin_width(peaks.residual)
     return np.isrealobj(peaks.residual) and not margin < band.mean() < np.pi - margin
+
+
+def neighbour_correlation(values: np.ndarray) -> float:
+    """Return the correlation of each value with the next; 0 if they do not vary."""
+    offsets = values - values.mean()
+    return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1))
+
+
+def drifts(frequencies: np.ndarray) -> bool:
+    """Return whether each snapshot's frequency plainly follows that of the one before."""
+    return neighbour_correlation(frequencies) > max(0.5, 4 / np.sqrt(frequencies.size))

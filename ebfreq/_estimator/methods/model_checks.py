@@ -3,7 +3,13 @@
 import numpy as np
 
 from ebfreq._estimator import diagnostics
-from ebfreq._estimator.lines.detection import is_pure, sinusoid_over_noise, touching_groups
+from ebfreq._estimator.lines.detection import (
+    drifts,
+    is_pure,
+    neighbour_correlation,
+    sinusoid_over_noise,
+    touching_groups,
+)
 from ebfreq._estimator.lines.fourier import bin_width
 from ebfreq._estimator.lines.likelihood_ratio import FINEST, ONE_OFF
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
@@ -121,19 +127,8 @@ def unmodelled_drift(tracks: Tracks) -> list[tuple[int, str]]:
     """Return a warning for each band whose frequency follows that of the snapshot before."""
     found, root = list[tuple[int, str]](), np.sqrt(len(tracks.residual))
     for band, frequencies in enumerate(tracks.sinusoids.frequencies.T):
-        if _drifts(frequencies):
+        if drifts(frequencies):
             memory = neighbour_correlation(frequencies)
             widening = min(np.sqrt((1 + memory) / (1 - memory)), root)
             found.append((band, diagnostics.drifts(widening)))
     return found
-
-
-def neighbour_correlation(values: np.ndarray) -> float:
-    """Return the correlation of each value with the next; 0 if they do not vary."""
-    offsets = values - values.mean()
-    return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1))
-
-
-def _drifts(frequencies: np.ndarray) -> bool:
-    """Return whether each snapshot's frequency plainly follows that of the one before."""
-    return neighbour_correlation(frequencies) > max(0.5, 4 / np.sqrt(frequencies.size))
