@@ -17,6 +17,7 @@ _BLUR = 2  # points, by which the taper widens a peak on each side
 _OF_ITS_OWN = 1 / 3  # the share of a range's power that must lie outside the sources within it
 _NESTED = 4  # a source this many times narrower than a peak around it is no mere part of that
 _EVEN = 6  # segments, from which they cover a record evenly
+_DROWNED = 20  # a spectrum's median over a coarser one's, when each of its segments holds a click
 _ROUNDING = 1e-10  # of the strongest source's power; weaker lines come from rounding its samples
 _MOST = 40  # sources that are looked at, the strongest first
 
@@ -59,8 +60,10 @@ class Finder:
         self, spectra: list[Spectrum], real: bool, limits: tuple[float, float] | None
     ) -> None:
         self.spectra, self.real, self._limits = spectra, real, limits
-        # Powers are read off the finest spectrum that gives every sample its weight.
-        self.reference = next((each for each in spectra if each.n_segments >= _EVEN), spectra[-1])
+        # Powers are read off the finest spectrum that weighs all samples, and is not drowned by clicks.
+        even = [each for each in spectra if each.n_segments >= _EVEN] or spectra[-1:]
+        levels = np.array([np.median(each.power) for each in even])
+        self.reference = even[np.argmax(levels <= _DROWNED * levels.min())]
         found: list[Source] = []
         for spectrum in spectra:
             for low, high in peak_ranges(spectrum):

@@ -88,3 +88,11 @@ def test_tones_beyond_those_asked_for_are_not_called_broad_peaks():
     lines = [1, 0.5] @ np.sin(np.outer([0.5, 1.3], np.arange(5000)))
     fit = quiet_estimate(lines + np.random.default_rng(0).normal(0, 0.1, 5000), 1)
     assert fit.centers == pytest.approx([0.5], abs=1e-4) and not fit.broad_peaks.size
+
+
+@pytest.mark.parametrize("size", [100, 10000])
+def test_a_click_in_every_part_of_a_recording_changes_no_row(size):
+    recording = np.sin(1.2 * np.arange(32000)) + np.random.default_rng(0).normal(0, 0.5, 32000)
+    recording[1000::3100] += size
+    fit = quiet_estimate(recording)
+    assert fit.centers == pytest.approx([1.2], abs=1e-3) and not fit.broad_peaks.size
