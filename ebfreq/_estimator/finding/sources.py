@@ -61,9 +61,10 @@ class Finder:
     ) -> None:
         self.spectra, self.real, self._limits = spectra, real, limits
         # Powers are read off the finest spectrum that weighs all samples, and is not drowned by clicks.
-        even = [each for each in spectra if each.n_segments >= _EVEN] or spectra[-1:]
-        levels = np.array([np.median(each.power) for each in even])
-        self.reference = even[np.argmax(levels <= _DROWNED * levels.min())]
+        levels = np.array([np.median(each.power) for each in spectra])
+        self._clear = [s for k, s in enumerate(spectra) if levels[k] <= _DROWNED * levels[k:].min()]
+        even = (each for each in self._clear if each.n_segments >= _EVEN)
+        self.reference = next(even, spectra[-1])
         found: list[Source] = []
         for spectrum in spectra:
             for low, high in peak_ranges(spectrum):
@@ -152,7 +153,7 @@ class Finder:
         inside = fine.between(source.low, source.high)
         excess = np.maximum(fine.power[inside] - source.floor, 1e-6 * source.floor)
         width = fine.step * excess.sum() ** 2 / (excess @ excess)
-        spectrum = min(self.spectra, key=lambda each: abs(np.log(each.step * 12 / width)))
+        spectrum = min(self._clear, key=lambda each: abs(np.log(each.step * 12 / width)))
         inside = spectrum.between(source.low, source.high)
         omega, power = spectrum.omega[inside], spectrum.power[inside].copy()
         for line in filter(source.holds, self.neighbours):

@@ -39,7 +39,7 @@ class Baseband:
     @property
     def passed(self) -> tuple[float, float]:
         """The frequencies at baseband that the filter passes whole."""
-        omega = 2 * np.pi * fft.fftfreq(self.gains.size)[self.gains > 0.9]
+        omega = 2 * np.pi * fft.fftfreq(self.gains.size)[self.gains >= 0.9 * self.gains.max()]
         return omega.min(), omega.max()
 
     def inward(self, omega: np.ndarray) -> np.ndarray:

@@ -131,8 +131,9 @@ class Signal:
         first, stop = max(start, 0), min(start + length, self.size)
         block: np.ndarray = np.zeros(length, self.dtype)
         inside = block[first - start : stop - start]
-        trend = self.mean + self._slope * (np.arange(first, stop) - (self.size - 1) / 2)
-        inside += (self[first:stop] - trend) / self.scale
+        ends = self.mean + self._slope * (np.array([first, stop - 1]) - (self.size - 1) / 2)
+        np.subtract(self[first:stop], np.linspace(ends[0], ends[1], inside.size), out=inside)
+        inside /= self.scale
         reach = _FADE * min(self.size, MAX_HELD)
         for view, beyond in (inside, first), (inside[::-1], self.size - stop):
             distances = np.arange(beyond, min(reach, beyond + view.size)) + 0.5
