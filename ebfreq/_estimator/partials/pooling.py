@@ -19,7 +19,7 @@ from ebfreq._estimator.partials.spectra import (
     level_ratios,
     mixing,
 )
-from ebfreq._estimator.partials.tuning import STRONG, from_peaks
+from ebfreq._estimator.partials.tuning import STRONG, Tuning, from_peaks
 from ebfreq._estimator.sampling import spread_rows
 
 AUDIBLE = 0.03  # a partial's power over the strongest one's
@@ -31,6 +31,7 @@ _VISITED = 0.01  # of the commonest fundamental's share
 _GAP = 3  # orders; a loud line further above the run is more likely another source
 _BESIDE = 4  # bins from a partial, where the spectrum shows what chance gives
 _PAUSES = 0.1  # the share of snapshots without the source, from which their loudness can be learned
+_ROUNDS = 4  # in which loudness and presence are learned from each other
 _MOST_TOLD = 4.0  # the log odds that loudness may give; a cough is loud too
 _LEARNING_CELLS = 2**18
 _KINDS = np.array(
@@ -65,8 +66,14 @@ class Fundamental:
         scaled = np.exp(np.maximum(table - tops[:, None], -60))
         areas = step * np.vecdot(scaled, in_peak) + 1e-300
         log_peaks = np.where(strong, tops + np.log(areas), -np.inf)
+        # The floor follows each row's loudness, so the curves know nothing of a pause being quiet.
+        loudness = np.log(np.vecdot(spectra.heights, spectra.floor, dtype=float) + 1e-30)
         if like is None:
-            share, presence = _absent_share(tops + np.log(scaled.mean(axis=1)))
+            log_ratios = tops + np.log(scaled.mean(axis=1))
+            share, presence = _absent_share(log_ratios)
+            for _ in range(_ROUNDS * (share > _PAUSES)):
+                tuning = tuning._replace(loudness=_moments(loudness, presence))
+                share, presence = _absent_share(log_ratios + _told_by(loudness, tuning))
             power = float(np.average(read.powers, weights=presence + 1e-9))
         else:
             share, power = like.absent_share, like.power
@@ -75,16 +82,8 @@ class Fundamental:
         peaks = np.where(strong, read.modes, rough).clip(*self.window), read.deviations, log_peaks
         every = np.arange(len(table))
         found = curves_from_logs(self.window, peaks, every, grid, table, power, share)
-        # The floor follows each row's loudness, so the curves know nothing of a pause being quiet.
-        loudness = np.log(np.vecdot(spectra.heights, spectra.floor, dtype=float) + 1e-30)
-        if like is None and share > _PAUSES:
-            tuning = tuning._replace(loudness=_moments(loudness, presence))
-        if tuning.loudness is not None:
-            means, variances = tuning.loudness[..., None]
-            there, absent = -((loudness - means) ** 2 / variances + np.log(variances)) / 2
-            odds = np.exp(np.clip(absent - there, -_MOST_TOLD, _MOST_TOLD))
-            found = replace(found, absent=found.absent * odds)
-        return replace(found, tuning=tuning)
+        absent = found.absent * np.exp(-_told_by(loudness, tuning))
+        return replace(found, absent=absent, tuning=tuning)
 
     def _log_ratios(self, spectra: Spectra, omega: np.ndarray) -> np.ndarray:
         """Return each row's log likelihood of each fundamental, over that of no source."""
@@ -165,6 +164,15 @@ def _absent_share(log_ratios: np.ndarray) -> tuple[float, np.ndarray]:
         presence = 1 / (1 + share / ((1 - share) * ratios))
         share = float(np.clip(1 - presence.mean(), ABSENT_SHARE, 0.999))
     return share, presence
+
+
+def _told_by(loudness: np.ndarray, tuning: Tuning) -> np.ndarray:
+    """Return the log odds that each row's loudness gives for its holding the source."""
+    if tuning.loudness is None:
+        return np.zeros(loudness.size)
+    means, variances = tuning.loudness[..., None]
+    there, absent = -((loudness - means) ** 2) / (2 * variances)
+    return np.clip(there - absent, -_MOST_TOLD, _MOST_TOLD)
 
 
 def _moments(values: np.ndarray, presence: np.ndarray) -> np.ndarray:
