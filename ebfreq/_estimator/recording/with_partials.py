@@ -18,7 +18,7 @@ from ebfreq._estimator.sampling import some_rows
 
 _FEWEST_CYCLES, _MOST_CYCLES = 6, 96  # of the strongest partial, in the snapshots that are tried
 _SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 4, 40
-_WHOLE, _ALIKE = 0.97, 0.15  # shares of the partials' power, and of their evidence
+_WHOLE, _STEADY = 0.9, 0.25  # a share of the partials' power, and the fundamental's spread in bins
 _AS_MUCH = 0.7  # of the tones' power, which the partials must explain
 
 
@@ -35,14 +35,12 @@ def fit_with_partials(
     if not trials:
         return None
     # Too short, and the partials merge. Too long, and the high ones are smeared.
-    best = trials[max(trials, key=lambda n: trials[n].evidence * trials[n].power / np.sqrt(n))]
-    # Of lengths that show the same partials, the longest gives the finest track.
-    length = max(
-        n
-        for n, other in trials.items()
-        if other.power >= _WHOLE * best.power
-        and abs(other.evidence - best.evidence) <= _ALIKE * abs(best.evidence)
-    )
+    length = max(trials, key=lambda n: trials[n].evidence * trials[n].power / np.sqrt(n))
+    best = trials[length]
+    # A source that stays put gets a finer track from the longest snapshots that show it whole.
+    spread = best.fundamentals.std() if best.fundamentals.size else np.inf
+    whole = [n for n, other in trials.items() if other.power >= _WHOLE * best.power]
+    length = max([length, *(n for n in whole if spread < _STEADY * 2 * np.pi / n)])
     narrow = list(filter(_is_narrow, rivals))
     explained = sum(each.power for each in narrow if not any(n.holds(each) for n in narrow))
     surest = max(trials.values(), key=lambda each: each.gain)
