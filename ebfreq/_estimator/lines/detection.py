@@ -25,7 +25,7 @@ _PEER = 0.1  # of the strongest neighbour's evidence
 _SKIRT = 0.05  # of a line's energy
 _UNSTEADY = 0.05  # the relative variance of a power; a second tone 16 dB down makes as much
 _LINE = 6  # bins, that a tapered line fills
-_ROWS = 64
+_ROWS = 64  # in which an envelope is looked at
 _STEADY = 0.08  # bins; a line of its own scatters less than a skirt does
 
 

@@ -40,23 +40,21 @@ def fit_recording(request: Request) -> Findings:
     finder = RecordingFinder(signal, request.limits)
     found = isolate(finder)
     tones = [each for each in found if is_tone(*each.narrowed())]
+
+    # A fundamental takes the place of its partials, and the other sources stay.
     pooled = fit_with_partials(request, signal, finder, tones)
     known = pooled.bands if pooled else []
     found = [b for b in found if not (pooled and is_pooled(b.source, pooled, signal.scale))]
     chosen, told = [each for each in found if each in tones], request.n_bands is not None
     if told or (pooled and request.equal_widths):
         chosen = [] if pooled else found[: request.n_bands]
+    # Bands that share a width, or more of them than stand out, are fitted together.
     shared = request.method == "subspace" or (request.equal_widths and len(chosen) > 1)
     if not pooled and (shared or len(chosen) < (request.n_bands or 0)):
         length = best_length(chosen[0], signal.real) * chosen[0].factor if chosen else None
         return fit_at_length(request, usual_length(request, length))
 
-    bands = {}
-    for each in chosen:
-        band = _fit_alone(request, signal, each)
-        if request.n_bands or (0, diagnostics.UNSUPPORTED) not in band.solution.doubts:
-            bands[each.source] = band
-            band.solution.doubts += [(0, diagnostics.NOISE_LIKE)] * (each not in tones)
+    bands = _fit_each(request, signal, chosen, tones)
     # A tone beyond the number that was asked for is no broad peak.
     surplus = [each.source for each in found if told and each in tones and each not in chosen]
     rest = [each.source for each in found if each.source not in [*bands, *surplus]]
@@ -65,12 +63,24 @@ def fit_recording(request: Request) -> Findings:
     if pooled and not bands:
         return replace(pooled, broad_peaks=peaks)
     ascending = sorted([*known, *bands.values()], key=lambda band: band.center)
-    hints = (
-        []
-        if pooled or request.n_bands == 0
-        else doubts_about(finder, list(bands), listed + surplus)
-    )
-    return replace(side_by_side(request, signal, ascending, peaks), hints=hints)
+    findings = side_by_side(request, signal, ascending, peaks)
+    if pooled or request.n_bands == 0:
+        return findings
+    return replace(findings, hints=doubts_about(finder, list(bands), listed + surplus))
+
+
+def _fit_each(
+    request: Request, signal: Signal, chosen: list[Baseband], tones: list[Baseband]
+) -> dict[Source, Band]:
+    """Return each chosen source's band, if the data support it or it was asked for."""
+    bands = {}
+    for each in chosen:
+        band = _fit_alone(request, signal, each)
+        if request.n_bands or (0, diagnostics.UNSUPPORTED) not in band.solution.doubts:
+            bands[each.source] = band
+        if each not in tones:
+            band.solution.doubts.append((0, diagnostics.NOISE_LIKE))
+    return bands
 
 
 def _broad_peaks(
