@@ -18,7 +18,7 @@ from ebfreq._estimator.sampling import some_rows
 
 _FEWEST_CYCLES, _MOST_CYCLES = 6, 96  # of the strongest partial, in the snapshots that are tried
 _SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 4, 40
-_WHOLE, _STEADY = 0.9, 0.25  # a share of the partials' power, and the fundamental's spread in bins
+_WHOLE, _STEADY = 0.9, 1.0  # a share of the partials' power, and the fundamental's spread in bins
 _AS_MUCH = 0.7  # of the tones' power, which the partials must explain
 
 
