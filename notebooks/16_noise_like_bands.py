@@ -513,8 +513,10 @@ for name, data, n_bands in ("two modes", pair, 1), ("two modes", pair, 2), ("ton
 #
 # The tones are given a damping that they do not have. Exercise 3 of notebook 01 showed that the
 # covariance's envelope is the Fourier transform of the prior. For a Cauchy prior that is
-# $e^{-W\tau}$, just as for a resonance. So the spectrum cannot reveal the mistake. Run the marginal
-# method first, and trust a damping only if that method calls the band noise-like, or a broad peak.
+# $e^{-W\tau}$, just as for a resonance. So the spectrum cannot reveal the mistake. A limited number
+# of tones fills the peak unevenly, which can bring a warning about its shape, but that warning does
+# not say that the damping is false. Run the marginal method first, and trust a damping only if that
+# method calls the band noise-like, or a broad peak.
 #
 # Both methods also assume that the source keeps going. A structure that is struck only once has a
 # resonance's spectrum too, but it is better fitted as one damped sinusoid.

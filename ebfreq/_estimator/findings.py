@@ -1,15 +1,13 @@
 """What was found in the data, before it is given units and words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ebfreq._estimator.band import Band, average_onto
+from ebfreq._estimator.band import Band
 from ebfreq._estimator.methods.solution import Solution
-from ebfreq._estimator.panel.preparation import gather
-from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._support.messages import Diagnostic
 
 
@@ -59,33 +57,3 @@ class Findings:
             return False
         band = max(self.bands, key=lambda each: each.mean_power)
         return band.mean_power > max([band.power / 2, *self.broad_peaks[:, 3]])
-
-    def predict(self, snapshots: Snapshots, omit_gaps: bool) -> np.ndarray:
-        """Return each band's frequency in new snapshots, in radians per sample."""
-
-        zoomed, rows = gather(snapshots, self.overview.preparation.zoom, omit_gaps)
-        starts, predicted = snapshots.starts[rows], np.empty((rows.size, len(self.bands)))
-        if self.bands:
-            omega = self.overview.predict(self.overview.preparation.apply(zoomed))
-        for column, band in zip(predicted.T, self.bands, strict=True):
-            if band.solution is not self.overview and band.partials != (1,):
-                column[:] = _from_partials(band, snapshots, starts, omit_gaps)
-            else:
-                index = int(np.abs(self.overview.measured_centers - band.center).argmin())
-                column[:] = replace(band, solution=self.overview, index=index).measured(
-                    omega[:, index]
-                )
-        return predicted
-
-
-def _from_partials(band: Band, given: Snapshots, starts: np.ndarray, omit_gaps: bool) -> np.ndarray:
-    """Predict a pooled band on snapshots of its own length, and average onto those `given`."""
-    samples = given.samples.ravel() if given.samples.ndim == 2 else given.samples
-    if samples.shape[0] < band.length:
-        raise ValueError(f"a band with partials needs {band.length} samples; give more snapshots")
-    own, preparation = Snapshots(samples, band.length), band.solution.preparation
-    zoomed, rows = gather(own, preparation.zoom, omit_gaps)
-    omega = band.measured(band.solution.predict(preparation.apply(zoomed))[:, band.index])
-    if band.length == given.length:
-        return omega
-    return average_onto(starts, given.length, own.starts[rows], band.length, omega)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ebfreq import __version__
+from ebfreq._estimator import prediction
 from ebfreq._estimator.band import Band
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
@@ -341,7 +342,7 @@ class Fit:
         if (samples.dtype.kind != "c") != self.is_real:
             kind = "real" if self.is_real else "complex"
             raise TypeError(f"the fit was to {kind} data, so new snapshots must be {kind} too")
-        omega = self._found.predict(Snapshots(samples, fitted), nan_policy == "omit")
+        omega = prediction.predict(self._found, Snapshots(samples, fitted), nan_policy == "omit")
         return omega * self._per_radian
 
     def spectrum(self, *, residual: bool = False) -> tuple[np.ndarray, np.ndarray]:
