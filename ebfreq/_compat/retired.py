@@ -7,9 +7,9 @@ import numpy as np
 
 from ebfreq._estimator.entry import estimate
 from ebfreq._estimator.fit import Fit
-from ebfreq._estimator.lines.fourier import bin_width
+from ebfreq._estimator.fourier import bin_width
 from ebfreq._estimator.lines.peaks import Peaks
-from ebfreq._estimator.lines.tracking import Tracks, track, windows_around
+from ebfreq._estimator.lines.tracking import FittedLines, fit_lines, windows_around
 from ebfreq._estimator.marginal.curves import Curves, likelihood_curves
 from ebfreq._estimator.marginal.learning import LearnedBand, learn_priors
 from ebfreq._estimator.marginal.priors import OUTLIER_SHARE, SHAPES
@@ -39,10 +39,10 @@ def learn_bands(
     limits: tuple[float, float],
     prior: str,
     equal_widths: bool,
-) -> tuple[list[LearnedBand], Tracks]:
+) -> tuple[list[LearnedBand], FittedLines]:
     """Learn the bands that lie roughly at `cores`, shaped (nu, 2), and wholly within `limits`."""
     windows = windows_around(cores, limits, bin_width(panel), equal_widths)
-    tracks = track(panel, peaks, cores, windows)
+    tracks = fit_lines(panel, peaks, cores, windows)
     curves = [likelihood_curves(tracks, b, cores[b], windows[b]) for b in range(len(cores))]
     return learn_priors(curves, prior, equal_widths, drift=False), tracks
 

@@ -27,6 +27,8 @@ MODULES = {
     "estimation.table": ["_estimator.report.table"],
     "estimation.whitening": ["_estimator.panel.whitening"],
     "estimation.zoom": ["_estimator.panel.zoom"],
+    "lines.bands": ["_estimator.lines.candidates"],
+    "lines.fourier": ["_estimator.fourier"],
     "lines.vetting": ["_estimator.lines.detection"],
     "readers.settings": ["_readers.settings", "_compat.retired_readers"],
     "readers.wav": ["_readers.audio"],
@@ -47,7 +49,11 @@ NAMES = {
         "solve_with_cores": "_estimator.methods.by_subspace:solve_with_candidates"
     },
     "estimation.doubts": {"doubts_as_sentences": "_estimator.report.remarks:band_warnings"},
-    "lines.bands": {"Candidates": "_estimator.lines.bands:ScoredRanges"},
+    "lines.bands": {"Candidates": "_estimator.lines.candidates:ScoredRanges"},
+    "lines.tracking": {
+        "Tracks": "_estimator.lines.tracking:FittedLines",
+        "track": "_estimator.lines.tracking:fit_lines",
+    },
     "lines.vetting": {"believable_cores": "_estimator.lines.detection:detected_bands"},
     "marginal.learning": {"learn_bands": "_compat.retired"},
     "marginal.priors": {
@@ -67,9 +73,9 @@ OLD_KEYWORDS = {"candidates": "cores", "candidate": "core"}
 WITH_OLD_KEYWORDS = {
     "chance_height",
     "detected_bands",
+    "fit_lines",
     "likelihood_curves",
     "solve_with_candidates",
-    "track",
     "windows_around",
 }
 

@@ -8,7 +8,7 @@ from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.model_checks import unclaimed_lines
 from ebfreq._estimator.one_length import fit_at_length
-from ebfreq._estimator.recording.fitting import fit_recording
+from ebfreq._estimator.recording.rows import fit_recording
 from ebfreq._estimator.report.remarks import band_warnings, fit_notes
 from ebfreq._estimator.report.transients import transient_warning
 from ebfreq._estimator.report.units import with_unit

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ebfreq._estimator.band import bands_of
+from ebfreq._estimator.cutting import cut
 from ebfreq._estimator.diagnostics import NO_PARTIALS
 from ebfreq._estimator.findings import Findings, View
-from ebfreq._estimator.lines.bands import find_bands
+from ebfreq._estimator.lines.candidates import find_bands
 from ebfreq._estimator.lines.detection import detected_bands
 from ebfreq._estimator.methods.by_gaussian import solve_gaussian
 from ebfreq._estimator.methods.by_marginal import solve_lines, solve_sources
 from ebfreq._estimator.methods.by_subspace import solve_directly, solve_with_candidates
 from ebfreq._estimator.methods.solution import NoBands, Solution
-from ebfreq._estimator.panel.cutting import cut
 from ebfreq._estimator.panel.preparation import whiten
 from ebfreq._estimator.panel.zoom import Zoom
 from ebfreq._estimator.partials.melody import find_partials

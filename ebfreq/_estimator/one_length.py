@@ -6,8 +6,8 @@ import numpy as np
 
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_snapshots
-from ebfreq._estimator.recording.signal import ShortGapsBridged
 from ebfreq._estimator.request import Request
+from ebfreq._estimator.signal import ShortGapsBridged
 from ebfreq._support.checks import whole_number
 
 SHORTEST = 64  # samples; a shorter recording is one snapshot

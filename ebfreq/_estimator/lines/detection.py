@@ -9,12 +9,18 @@ the energy is believed in any case.
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.finding.sources import Finder, Gain, Source
-from ebfreq._estimator.lines.fourier import bin_width, hann
-from ebfreq._estimator.lines.likelihood_ratio import FINEST, MARGIN, ONE_OFF, TOUCHING, ToneOrNoise
+from ebfreq._estimator.fourier import bin_width, hann
+from ebfreq._estimator.lines.likelihood_ratio import (
+    FINEST,
+    MARGIN,
+    ONE_OFF,
+    SHOWN,
+    TOUCHING,
+    ToneOrNoise,
+)
 from ebfreq._estimator.lines.peaks import Peaks
-from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.sampling import some_rows
+from ebfreq._estimator.sources.finder import Finder, Gain, Source
 
 _BESIDE = 3  # bins, from 0 or pi where a slope of noise ends in a peak, or from a line to its skirt
 _PURE = 0.85  # the share that a sinusoid takes of noise about a bin and a half wide

@@ -7,10 +7,11 @@ spectrum is smooth on the scale of a bin. Both leave each snapshot's loudness fr
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.lines.fourier import bin_width, dirichlet, waves
+from ebfreq._estimator.fourier import bin_width, dirichlet, waves
 from ebfreq._estimator.lines.peaks import Peaks
 from ebfreq._estimator.sampling import some_rows, spread_rows
 
+SHOWN = 5.0  # the log likelihood ratio at which the data are taken to show something
 MARGIN = 5  # bins on each side, which show the noise
 TOUCHING = 1.5  # bins; nearer bands share their coefficients, and are judged together
 ONE_OFF = 2  # snapshots; a click or a step can touch this many, and makes no band

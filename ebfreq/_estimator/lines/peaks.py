@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import Grid, bin_width, grid_for, sinusoid_energy, waves
+from ebfreq._estimator.fourier import Grid, bin_width, grid_for, sinusoid_energy, waves
 from ebfreq._estimator.lines.noise import noise_floor, row_scales
 from ebfreq._estimator.lines.refine import ABSENT, refine
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ebfreq._estimator.lines.fourier import bin_width, correlate, gram, row_blocks
+from ebfreq._estimator.fourier import bin_width, correlate, gram, row_blocks
 
 ABSENT = 1e30  # a ridge that switches a sinusoid off
 

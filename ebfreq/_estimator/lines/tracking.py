@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ebfreq._estimator.lines.fourier import bin_width, grid_for, sinusoid_energy, waves
+from ebfreq._estimator.fourier import bin_width, grid_for, sinusoid_energy, waves
 from ebfreq._estimator.lines.noise import LEAST_NOISE, median, row_scales
 from ebfreq._estimator.lines.peaks import Peaks, searchable, summit
 from ebfreq._estimator.lines.refine import Sinusoids, refine
@@ -16,7 +16,7 @@ _SAME_NOISE = 0.1  # the log ratio, beyond chance, within which two noise levels
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class FittedLines:
     """Each band's sinusoids, and the noise around them.
 
     Attributes
@@ -52,7 +52,7 @@ class Tracks:
         return residual + waves(residual, own.frequencies[column], own.amplitudes[column])
 
 
-def track(
+def fit_lines(
     panel: np.ndarray,
     peaks: Peaks,
     candidates: np.ndarray,
@@ -61,8 +61,8 @@ def track(
     pull: tuple[ArrayLike, ArrayLike] = (0.0, 0.0),
     shrink: bool = True,
     precision: float = 0.5,
-    like: Tracks | None = None,
-) -> Tracks:
+    like: FittedLines | None = None,
+) -> FittedLines:
     """Fit one sinusoid a band within `bounds`, looking first in `candidates`; both are (nu, 2).
 
     `pull` is that of `refine`. `shrink` gives amplitudes a Gaussian prior of the band's own power;
@@ -97,7 +97,7 @@ def track(
     fit = refine(panel, np.sort(start, axis=1), ridge, limits, tolerance, pull=pull)
     residual = panel - waves(panel, fit.frequencies, fit.amplitudes)
     noise = _local_noise(residual, peaks, candidates, floor, like)
-    return Tracks(fit, ridge, residual, *noise, crowded)
+    return FittedLines(fit, ridge, residual, *noise, crowded)
 
 
 def windows_around(
@@ -172,9 +172,9 @@ def _local_noise(
     peaks: Peaks,
     candidates: np.ndarray,
     floor: np.ndarray,
-    like: Tracks | None,
+    like: FittedLines | None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the `noise`, `row_noise` and `leftover` of `Tracks`."""
+    """Return the `noise`, `row_noise` and `leftover` of `FittedLines`."""
     grid, one_bin = peaks.grid, bin_width(residual)
     real = not np.iscomplexobj(residual)
     power = grid.periodogram(residual)

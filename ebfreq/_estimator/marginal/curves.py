@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from ebfreq._estimator.lines.fourier import Grid, bin_width, grid_for, row_blocks, sinusoid_energy
-from ebfreq._estimator.lines.tracking import Tracks
+from ebfreq._estimator.fourier import Grid, bin_width, grid_for, row_blocks, sinusoid_energy
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
+from ebfreq._estimator.lines.tracking import FittedLines
 
 # Heights are a sinusoid's explained energy over the noise variance. From _SHARP on, the peak is too
 # narrow for the grid and very nearly Gaussian. From _ALONE on, nothing else in the curve counts.
 _SHARP, _ALONE = 8.0, 40.0
 ABSENT_SHARE = 0.02  # of the snapshots, unless the data show more
-SHOWN = 5.0  # the log likelihood ratio at which the data are taken to show something
 _LEAST_RATIO = 0.3  # below this a curve is flat, and tells nothing of the band
 _MOST_CELLS = 2**24  # in the tables of a whole recording
 _BY_ROW = ("modes", "deviations", "masses", "absent", "log_areas")
@@ -136,7 +136,11 @@ def _thinned(curves: Curves, most_cells: int) -> Curves:
 
 
 def likelihood_curves(
-    tracks: Tracks, band: int, candidate: np.ndarray, window: np.ndarray, like: Curves | None = None
+    tracks: FittedLines,
+    band: int,
+    candidate: np.ndarray,
+    window: np.ndarray,
+    like: Curves | None = None,
 ) -> Curves:
     """Return the curves of one band over `window`.
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from ebfreq._estimator.lines.fourier import row_blocks
+from ebfreq._estimator.fourier import row_blocks
 from ebfreq._estimator.marginal.curves import Curves
 from ebfreq._estimator.marginal.family import even_edges
 

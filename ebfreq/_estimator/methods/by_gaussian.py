@@ -6,15 +6,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from ebfreq._estimator.diagnostics import OTHER_SHAPE, TONAL, UNSUPPORTED
-from ebfreq._estimator.finding.sources import Finder
+from ebfreq._estimator.fourier import bin_width, full_range
 from ebfreq._estimator.gaussian.fisher_scoring import NoiseBand, fit_noise_bands
 from ebfreq._estimator.lines.detection import is_pure, sinusoid_over_noise
-from ebfreq._estimator.lines.fourier import bin_width, full_range
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, find_peaks
-from ebfreq._estimator.marginal.curves import SHOWN
 from ebfreq._estimator.methods.solution import NoBands, Solution
 from ebfreq._estimator.panel.preparation import Preparation
 from ebfreq._estimator.sampling import some_rows
+from ebfreq._estimator.sources.finder import Finder
 
 _VAGUE = 0.35  # the error of a logarithm, from which the number itself could be nil
 _LINE = 0.1  # bins; a band this narrow is a line

@@ -8,13 +8,13 @@ from itertools import zip_longest
 import numpy as np
 
 from ebfreq._estimator.diagnostics import UNSUPPORTED
-from ebfreq._estimator.lines.fourier import bin_width, full_range, sinusoid_energy, waves
+from ebfreq._estimator.fourier import bin_width, full_range, sinusoid_energy, waves
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
 from ebfreq._estimator.lines.peaks import Peaks, find_peaks, searchable
 from ebfreq._estimator.lines.refine import ABSENT, refine
-from ebfreq._estimator.lines.tracking import Tracks, track, windows_around
+from ebfreq._estimator.lines.tracking import FittedLines, fit_lines, windows_around
 from ebfreq._estimator.marginal.curves import (
     ABSENT_SHARE,
-    SHOWN,
     Curves,
     joined_curves,
     likelihood_curves,
@@ -49,20 +49,20 @@ class _Lines:
     candidates: np.ndarray
     windows: np.ndarray
     floor: np.ndarray
-    tracks: Tracks
+    tracks: FittedLines
 
     @property
     def noise(self) -> np.ndarray:
         return self.tracks.noise
 
-    def of_tracks(self, tracks: Tracks, like: list[Curves] | None = None) -> list[Curves]:
+    def of_tracks(self, tracks: FittedLines, like: list[Curves] | None = None) -> list[Curves]:
         each = zip_longest(self.candidates, self.windows, like or ())
         return [likelihood_curves(tracks, band, *own) for band, own in enumerate(each)]
 
     def curves(self, panel: np.ndarray, like: list[Curves] | None = None) -> list[Curves]:
         limits = self.preparation.guarded_limits(panel)
         peaks = find_peaks(panel, limits, len(self.candidates), self.floor)
-        tracks = track(panel, peaks, self.candidates, self.windows, like=self.tracks)
+        tracks = fit_lines(panel, peaks, self.candidates, self.windows, like=self.tracks)
         return self.of_tracks(tracks, like)
 
 
@@ -164,7 +164,7 @@ def solve_lines(
     """Learn the bands of one sinusoid each that lie roughly at `candidates`."""
     one_bin = bin_width(panel)
     windows = windows_around(candidates, preparation.limits, one_bin, learning.equal_widths)
-    tracks = track(panel, peaks, candidates, windows)
+    tracks = fit_lines(panel, peaks, candidates, windows)
     lines = _Lines(preparation, candidates, windows, peaks.floor, tracks)
     solution = _solve(preparation, panel, lines, lines.of_tracks(tracks), learning)
     solution.peaks = peaks

@@ -7,9 +7,9 @@ import numpy as np
 from numpy import fft
 
 from ebfreq._estimator.diagnostics import FITTED_ALONE, UNSUPPORTED
-from ebfreq._estimator.lines.fourier import bin_width
+from ebfreq._estimator.fourier import bin_width
 from ebfreq._estimator.lines.peaks import Peaks
-from ebfreq._estimator.lines.tracking import chance_height, track, windows_around
+from ebfreq._estimator.lines.tracking import chance_height, fit_lines, windows_around
 from ebfreq._estimator.methods.model_checks import misfits
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.preparation import Preparation
@@ -133,7 +133,7 @@ def solve_with_candidates(
     """Run the six steps without foreign lines and spikes; if they miss a candidate, band by band."""
     one_bin = bin_width(panel)
     windows = windows_around(candidates, preparation.limits, one_bin)
-    tracks = track(panel, peaks, candidates, windows)
+    tracks = fit_lines(panel, peaks, candidates, windows)
     weights = 1 / np.sqrt(tracks.row_noise.max(axis=1, keepdims=True))
     alone = [tracks.alone(band) * weights for band in range(len(candidates))]
     cleaned = np.sum(alone, axis=0) - (len(candidates) - 1) * tracks.residual * weights

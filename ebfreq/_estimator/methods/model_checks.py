@@ -3,6 +3,7 @@
 import numpy as np
 
 from ebfreq._estimator import diagnostics
+from ebfreq._estimator.fourier import bin_width
 from ebfreq._estimator.lines.detection import (
     drifts,
     is_pure,
@@ -10,11 +11,9 @@ from ebfreq._estimator.lines.detection import (
     sinusoid_over_noise,
     touching_groups,
 )
-from ebfreq._estimator.lines.fourier import bin_width
-from ebfreq._estimator.lines.likelihood_ratio import FINEST, ONE_OFF
+from ebfreq._estimator.lines.likelihood_ratio import FINEST, ONE_OFF, SHOWN
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
-from ebfreq._estimator.lines.tracking import Tracks
-from ebfreq._estimator.marginal.curves import SHOWN
+from ebfreq._estimator.lines.tracking import FittedLines
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._support.messages import Diagnostic
 
@@ -30,7 +29,11 @@ _POOR = 0.1  # the share of a band's power that its sinusoids may leave
 
 
 def model_misfits(
-    solution: Solution, peaks: Peaks, tracks: Tracks, candidates: np.ndarray, evidence: list[float]
+    solution: Solution,
+    peaks: Peaks,
+    tracks: FittedLines,
+    candidates: np.ndarray,
+    evidence: list[float],
 ) -> list[tuple[int, str]]:
     """Return each band's warnings, given its log `evidence` a snapshot."""
     found = dict(poor_fits(tracks))
@@ -55,7 +58,7 @@ def _near_an_end(solution: Solution) -> list[tuple[int, str]]:
     return [(int(band), diagnostics.NEAR_AN_END) for band in np.flatnonzero(near)]
 
 
-def _sways_like_noise(solution: Solution, peaks: Peaks, tracks: Tracks, band: int) -> bool:
+def _sways_like_noise(solution: Solution, peaks: Peaks, tracks: FittedLines, band: int) -> bool:
     """Return whether a narrow band's amplitude sways as much as its frequency, as that of noise does."""
     one_bin, width = bin_width(solution.panel), solution.half_widths[band]
     if width > one_bin or not solution.resolved[band] or solution.chains()[band]:
@@ -75,7 +78,7 @@ def _on_a_broad_peak(solution: Solution, band: int) -> bool:
     return any(beneath & (widths > bin_width(solution.panel)))
 
 
-def _is_multiple(tracks: Tracks, peaks: Peaks, band: int) -> bool:
+def _is_multiple(tracks: FittedLines, peaks: Peaks, band: int) -> bool:
     """Return whether most snapshots have a line, in no band, at a half or a third of this one."""
     own, one_bin = tracks.sinusoids.frequencies, bin_width(tracks.residual)
     # A zoom that shifts the frequencies hides their ratios, and the fundamental with them.
@@ -109,12 +112,12 @@ def unclaimed_lines(solution: Solution) -> tuple[Diagnostic, ...]:
     return (Diagnostic(text, "unclaimed_lines", cure),)
 
 
-def misfits(tracks: Tracks) -> list[tuple[int, str]]:
+def misfits(tracks: FittedLines) -> list[tuple[int, str]]:
     """Return the warnings that the tracks raise about independent snapshots of one sinusoid a band."""
     return poor_fits(tracks) + unmodelled_drift(tracks)
 
 
-def poor_fits(tracks: Tracks, most_left: float = _POOR) -> list[tuple[int, str]]:
+def poor_fits(tracks: FittedLines, most_left: float = _POOR) -> list[tuple[int, str]]:
     """Return a warning for each band that one sinusoid a snapshot does not explain."""
     # Beyond what noise would leave, this share of each band's power is unexplained.
     left = (tracks.leftover - 4 * tracks.noise) / (tracks.sinusoids.energies.mean(axis=0) + 1e-300)
@@ -123,7 +126,7 @@ def poor_fits(tracks: Tracks, most_left: float = _POOR) -> list[tuple[int, str]]
     return sorted(found.items())
 
 
-def unmodelled_drift(tracks: Tracks) -> list[tuple[int, str]]:
+def unmodelled_drift(tracks: FittedLines) -> list[tuple[int, str]]:
     """Return a warning for each band whose frequency follows that of the snapshot before."""
     found, root = list[tuple[int, str]](), np.sqrt(len(tracks.residual))
     for band, frequencies in enumerate(tracks.sinusoids.frequencies.T):

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ebfreq._estimator.finding.sources import Finder
-from ebfreq._estimator.lines.fourier import bin_width, grid_for, hann, row_blocks, sinusoid_energy
+from ebfreq._estimator.fourier import bin_width, grid_for, hann, row_blocks, sinusoid_energy
 from ebfreq._estimator.lines.peaks import Peaks, find_peaks
-from ebfreq._estimator.lines.tracking import Tracks, track
+from ebfreq._estimator.lines.tracking import FittedLines, fit_lines
 from ebfreq._estimator.marginal import uniform
 from ebfreq._estimator.marginal.curves import likelihood_curves
 from ebfreq._estimator.marginal.drifting import Drifting
 from ebfreq._estimator.marginal.family import SnapshotPosteriors, posterior_of_each
 from ebfreq._estimator.panel.preparation import Preparation
+from ebfreq._estimator.sources.finder import Finder
 
 
 @dataclass(eq=False)
@@ -88,11 +88,13 @@ class Solution(ABC):
         return middles, np.maximum.reduceat(levels, firsts, axis=1)
 
     @cached_property
-    def tracks(self) -> Tracks:
+    def tracks(self) -> FittedLines:
         """The MAP sinusoids of the panel's own snapshots."""
         return self.locate(self.panel, self._own_peaks, self._own_noise())
 
-    def locate(self, panel: np.ndarray, peaks: Peaks | None, noise: np.ndarray | float) -> Tracks:
+    def locate(
+        self, panel: np.ndarray, peaks: Peaks | None, noise: np.ndarray | float
+    ) -> FittedLines:
         """Solve the paper's problem (47) for each row, searching each band from end to end."""
         if peaks is None:
             limits = self.preparation.guarded_limits(panel)
@@ -107,7 +109,7 @@ class Solution(ABC):
         parts = 2 if np.iscomplexobj(panel) else 1
         stiffness = normal * 3 * noise / (parts * self.half_widths**2)
         pull = (self.centers, stiffness)
-        return track(panel, peaks, boxes, boxes, pull=pull, shrink=False, precision=0.01)
+        return fit_lines(panel, peaks, boxes, boxes, pull=pull, shrink=False, precision=0.01)
 
     def predict(self, panel: np.ndarray) -> np.ndarray:
         """Return the MAP frequencies of a new panel."""

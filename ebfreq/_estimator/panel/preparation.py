@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import bin_width, detrend, full_range, grid_for, hann
+from ebfreq._estimator.fourier import bin_width, detrend, full_range, grid_for, hann
 from ebfreq._estimator.lines.peaks import Peaks, find_peaks
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.whitening import filtered, power_gain, whitening_taps

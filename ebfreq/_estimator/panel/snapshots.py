@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import row_blocks
+from ebfreq._estimator.fourier import row_blocks
 from ebfreq._support.checks import whole_number
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.linalg import solve_toeplitz
 
-from ebfreq._estimator.lines.fourier import bin_width, detrend, grid_for, hann, waves
+from ebfreq._estimator.fourier import bin_width, detrend, grid_for, hann, waves
 from ebfreq._estimator.lines.noise import median, noise_floor
 from ebfreq._estimator.lines.peaks import Peaks
 from ebfreq._estimator.sampling import spread_rows

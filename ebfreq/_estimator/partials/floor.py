@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.lines.fourier import detrend, hann, row_blocks
+from ebfreq._estimator.fourier import detrend, hann, row_blocks
 from ebfreq._estimator.lines.noise import log_valleys
 
 _CHANCE = 3.0  # a floor judged from one row's valleys is seldom out by more than this factor

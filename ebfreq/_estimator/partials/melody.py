@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ebfreq._estimator.marginal.curves import SHOWN
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
 from ebfreq._estimator.partials.floor import periodograms
 from ebfreq._estimator.partials.pooling import AUDIBLE
 from ebfreq._estimator.partials.search import (

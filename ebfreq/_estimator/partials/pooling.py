@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ebfreq._estimator.lines.fourier import Grid, row_blocks
-from ebfreq._estimator.marginal.curves import ABSENT_SHARE, SHOWN, Curves, curves_from_logs
+from ebfreq._estimator.fourier import Grid, row_blocks
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
+from ebfreq._estimator.marginal.curves import ABSENT_SHARE, Curves, curves_from_logs
 from ebfreq._estimator.partials.spectra import (
     ANY_PARTIAL,
     UNKNOWN,

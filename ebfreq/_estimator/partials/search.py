@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ebfreq._estimator.marginal.curves import SHOWN, Curves
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
+from ebfreq._estimator.marginal.curves import Curves
 from ebfreq._estimator.partials.floor import periodograms
 from ebfreq._estimator.partials.pooling import Fundamental, learn_partials
 from ebfreq._estimator.partials.spectra import (

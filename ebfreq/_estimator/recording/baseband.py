@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.finding.sources import Source
-from ebfreq._estimator.recording.finding import RecordingFinder
+from ebfreq._estimator.recording.sidebands import RecordingFinder
 from ebfreq._estimator.sampling import MAX_HELD, spread_rows
+from ebfreq._estimator.sources.finder import Source
 
 _LEAST_MARGIN = 24  # bins of the longest transform; a sharper filter would ring for too long
 _CLICK = 10.0  # the margins' level over the noise, and the most that the source's may exceed theirs

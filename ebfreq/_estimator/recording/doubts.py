@@ -3,7 +3,7 @@
 import numpy as np
 
 from ebfreq._estimator import diagnostics
-from ebfreq._estimator.finding.sources import Finder, Source
+from ebfreq._estimator.sources.finder import Finder, Source
 from ebfreq._support.messages import Diagnostic
 
 _ORDERS = np.arange(2, 9)

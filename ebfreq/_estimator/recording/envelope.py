@@ -6,8 +6,8 @@ from scipy import fft
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.special import i0e
 
-from ebfreq._estimator.recording.signal import Signal
 from ebfreq._estimator.sampling import MAX_HELD
+from ebfreq._estimator.signal import Signal
 
 _CANCELLED = 0.3  # of the beats that independent lines would make; with less, they are one tone
 _UNSTEADINESS = 0.05  # the share of a measured tone's power that may be in its fading

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import bin_width, grid_for, waves
+from ebfreq._estimator.fourier import bin_width, grid_for, waves
 from ebfreq._estimator.lines.noise import row_scales
 from ebfreq._estimator.lines.peaks import summit
 from ebfreq._estimator.lines.refine import Sinusoids, refine
-from ebfreq._estimator.lines.tracking import Tracks
+from ebfreq._estimator.lines.tracking import FittedLines
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.sampling import some_rows
 
@@ -61,7 +61,7 @@ def _sinusoids(rows: np.ndarray, baseband: Baseband, noise: float) -> Sinusoids:
     return Sinusoids(*(x[:, 0] for x in vars(fit).values()))
 
 
-def follow(baseband: Baseband, cut: np.ndarray) -> Tracks:
+def follow(baseband: Baseband, cut: np.ndarray) -> FittedLines:
     """Fit a sinusoid to each snapshot; `cut` holds their sample numbers, a row for each.
 
     Its error allows for what moves, or goes wrong, within the snapshot.
@@ -94,4 +94,6 @@ def follow(baseband: Baseband, cut: np.ndarray) -> Tracks:
 
     sinusoids = Sinusoids(omega, amplitudes, fit.energies[:, None], variances[:, None])
     leftover, none = np.array([energies.mean() - noise * passed]), np.zeros(1)
-    return Tracks(sinusoids, none, residual, np.array([noise]), row_noise[:, None], leftover, none)
+    return FittedLines(
+        sinusoids, none, residual, np.array([noise]), row_noise[:, None], leftover, none
+    )

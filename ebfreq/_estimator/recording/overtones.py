@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ebfreq._estimator.band import Band
-from ebfreq._estimator.finding.sources import Finder, Source
 from ebfreq._estimator.findings import Findings, View
-from ebfreq._estimator.lines.fourier import grid_for, hann
+from ebfreq._estimator.fourier import grid_for, hann
 from ebfreq._estimator.partials.pooling import AUDIBLE
+from ebfreq._estimator.sources.finder import Finder, Source
 
 _REACH = 1.5  # half-widths, within which a fundamental stays
 _ON_THE_MULTIPLES = 0.25  # a mean cosine, which is 1 for lines at the multiples and 0 for noise

@@ -9,10 +9,10 @@ from ebfreq._estimator.one_length import usual_length
 from ebfreq._estimator.panel.preparation import prepare
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.zoom import zoom_for
-from ebfreq._estimator.recording.signal import Signal
 from ebfreq._estimator.report.relations import FAR_BELOW, PICTURED
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD, some_rows
+from ebfreq._estimator.signal import Signal
 
 _BINS_APART = 4  # at which a tapered periodogram shows two lines clearly
 

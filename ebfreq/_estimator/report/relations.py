@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import bin_width
+from ebfreq._estimator.fourier import bin_width
 from ebfreq._estimator.lines.peaks import MAX_PEAKS
 from ebfreq._estimator.methods.solution import Solution
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
 from ebfreq import simulate
-from ebfreq._estimator.lines.fourier import detrend, dirichlet
+from ebfreq._estimator.fourier import detrend, dirichlet
 from ebfreq._estimator.lines.refine import refine
 
 

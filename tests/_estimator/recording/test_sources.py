@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter, welch
 
 from ebfreq import estimate, simulate
-from ebfreq._estimator.finding.welch import welch_spectra
-from ebfreq._estimator.recording import baseband, finding, signal
+from ebfreq._estimator import signal
+from ebfreq._estimator.recording import baseband, sidebands
+from ebfreq._estimator.sources.welch import welch_spectra
 from ebfreq.experiments.peers import quiet_estimate
 
 pytestmark = pytest.mark.filterwarnings("error::ebfreq.FitWarning")
@@ -109,7 +110,7 @@ def test_no_interval_of_real_data_reaches_below_zero():
 
 def test_a_spectrum_is_scipys():
     samples = signal.Signal(noise(1)[:16384], omit_gaps=False)
-    ours = finding.RecordingFinder(samples, None).spectra[4]
+    ours = sidebands.RecordingFinder(samples, None).spectra[4]
     theirs = welch(samples[:], nperseg=1024, return_onesided=False)[1][2:513]
     assert np.median(ours.power * samples.scale**2 / theirs) == pytest.approx(1, abs=0.02)
 
@@ -118,7 +119,7 @@ def test_a_spectrum_is_scipys():
 def test_a_long_recording_gives_what_a_short_one_does(monkeypatch, band):
     recording = 3 + line(50, 4 * line(0.2)) + noise(0.1)
     whole = estimate(recording, fs=FS, band=band)
-    for module in signal, baseband, finding:
+    for module in signal, baseband, sidebands:
         monkeypatch.setattr(module, "MAX_HELD", 2**13)
     monkeypatch.setitem(welch_spectra.__globals__, "LONGEST", 2**11)
     track = (pieces := estimate(recording, fs=FS, band=band)).track(0)

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ebfreq._estimator.finding.sources import Source
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_fundamentals
-from ebfreq._estimator.marginal.curves import SHOWN
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
 from ebfreq._estimator.partials.melody import Partials, find_partials
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.envelope import lasts
-from ebfreq._estimator.recording.finding import RecordingFinder
-from ebfreq._estimator.recording.signal import Signal
+from ebfreq._estimator.recording.sidebands import RecordingFinder
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import some_rows
+from ebfreq._estimator.signal import Signal
+from ebfreq._estimator.sources.finder import Source
 
 _FEWEST_CYCLES, _MOST_CYCLES = 6, 96  # of the strongest partial, in the snapshots that are tried
 _SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 4, 40

@@ -7,7 +7,6 @@ import numpy as np
 
 from ebfreq._estimator import diagnostics
 from ebfreq._estimator.band import Band
-from ebfreq._estimator.finding.sources import Finder, Source
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.by_marginal import Learning, solve_isolated
@@ -18,14 +17,15 @@ from ebfreq._estimator.panel.zoom import Zoom
 from ebfreq._estimator.recording.baseband import Baseband, isolate
 from ebfreq._estimator.recording.doubts import doubts_about
 from ebfreq._estimator.recording.envelope import is_tone
-from ebfreq._estimator.recording.finding import RecordingFinder
 from ebfreq._estimator.recording.following import best_length
+from ebfreq._estimator.recording.fundamental import fit_with_partials
 from ebfreq._estimator.recording.overtones import is_comb, is_pooled
 from ebfreq._estimator.recording.overview import side_by_side
-from ebfreq._estimator.recording.signal import Signal
-from ebfreq._estimator.recording.with_partials import fit_with_partials
+from ebfreq._estimator.recording.sidebands import RecordingFinder
 from ebfreq._estimator.report.relations import worth_listing
 from ebfreq._estimator.request import Request
+from ebfreq._estimator.signal import Signal
+from ebfreq._estimator.sources.finder import Finder, Source
 
 _MOSTLY_MEASURED = 0.5  # the share of a snapshot that must be no gap
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.lines.fourier import detrend
+from ebfreq._estimator.fourier import detrend
 from ebfreq._estimator.sampling import some_rows
 
 _SHORTEST, LONGEST = 16, 2**18  # samples in a segment

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from ebfreq._estimator.finding.sources import Gain
-from ebfreq._estimator.lines.fourier import hann, row_blocks, waves
+from ebfreq._estimator.fourier import hann, row_blocks, waves
 from ebfreq._estimator.lines.noise import log_valleys
 from ebfreq._estimator.lines.peaks import MAX_PEAKS, Peaks
+from ebfreq._estimator.sources.finder import Gain
 
 # A band is scored as a faint, a moderate and a strong one, and keeps its best score. Each has a
 # signal-to-noise ratio a snapshot, and a cap on what one peak can add beyond the threshold. With

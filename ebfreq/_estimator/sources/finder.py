@@ -6,9 +6,9 @@ from itertools import chain
 
 import numpy as np
 
-from ebfreq._estimator.finding.peaks import peak_ranges
-from ebfreq._estimator.finding.welch import Spectrum, welch_spectra
 from ebfreq._estimator.sampling import MAX_HELD, some_rows
+from ebfreq._estimator.sources.valleys import peak_ranges
+from ebfreq._estimator.sources.welch import Spectrum, welch_spectra
 
 Gain = Callable[[np.ndarray], np.ndarray]
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import convolve1d, maximum_filter1d, minimum_filter1d
 from scipy.special import fdtri
 
-from ebfreq._estimator.finding.welch import Spectrum
+from ebfreq._estimator.sources.welch import Spectrum
 
 _FALSE_ALARMS = 5e-5  # the chance that noise passes one valley's test anywhere in a spectrum
 _FALSE_ALARMS_IF_SHORT = 0.1  # the same in a short one, times its number of points

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ebfreq._estimator.finding.sources import Finder, Source
-from ebfreq._estimator.finding.welch import welch_spectra
 from ebfreq._estimator.recording.envelope import Beats
-from ebfreq._estimator.recording.signal import Signal
 from ebfreq._estimator.sampling import MAX_HELD
+from ebfreq._estimator.signal import Signal
+from ebfreq._estimator.sources.finder import Finder, Source
+from ebfreq._estimator.sources.welch import welch_spectra
 
 _WIDER = 6  # a sideband is a copy of its carrier, though a faint one can look this much wider
 _NEAR = 0.25  # of a frequency; a line further off is no sideband

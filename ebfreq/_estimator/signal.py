@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ebfreq._estimator.lines.fourier import row_blocks
+from ebfreq._estimator.fourier import row_blocks
 from ebfreq._estimator.panel.preparation import NothingToFitError
 from ebfreq._estimator.panel.snapshots import as_doubles
 from ebfreq._estimator.panel.zoom import zoom_for
