@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import re
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import ebfreq
 
 pytestmark = pytest.mark.filterwarnings("ignore::ebfreq.FitWarning")
+UNSIGNED = "0.1.0", "0.2.0"  # their pickles do not say which version wrote them
 
 
 @pytest.fixture(scope="module")
@@ -21,8 +23,12 @@ def fit():
     sorted(Path(__file__).parent.glob("*/*.pickle")),
     ids=lambda p: f"{p.parent.name}-{p.stem}",
 )
-def test_a_releases_pickle_is_refused_in_a_sentence(path):
-    with pytest.raises(pickle.UnpicklingError, match=r"pickled by ebfreq 0\.2\.0 or earlier.*JSON"):
+def test_a_releases_pickle_is_refused_in_a_sentence(path, monkeypatch):
+    release = path.parent.name
+    if release == ebfreq.__version__:  # the number stays until the next release, so stand in for it
+        monkeypatch.setattr("ebfreq._estimator.fit.__version__", f"{release}.post1")
+    writer = "0.2.0 or earlier" if release in UNSIGNED else release
+    with pytest.raises(pickle.UnpicklingError, match=f"by ebfreq {re.escape(writer)} .*JSON"):
         pickle.loads(path.read_bytes())
 
 

@@ -136,7 +136,8 @@ def library():
             value = getattr(module, name)
             # A constructor with a private argument is not for users.
             yield f"{path}:{name}{'' if re.search(r'[( ]_', spelt(value)) else spelt(value)}"
-            if inspect.isclass(value) and value.__module__ == path:
+            # A class from a private module has its members listed where it is exported.
+            if inspect.isclass(value) and (value.__module__ == path or "._" in value.__module__):
                 for member in sorted(members(value)):
                     method = getattr(value, member, None)
                     yield f"{path}:{name}.{member}{spelt(method) if callable(method) else ''}"

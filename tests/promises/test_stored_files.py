@@ -23,7 +23,8 @@ from ebfreq.experiments.summary import load_summaries
 
 HERE = Path(__file__).parent
 FITS = runpy.run_path(HERE / "stored_fits.py")["FITS"]
-CLAIMS = {"0.1.0": (51, 24), "0.2.0": (59, 42)}  # in each release's ledger, and how many held
+# How many claims each release's ledger has, and how many of them held.
+CLAIMS = {"0.1.0": (51, 24), "0.2.0": (59, 42), "0.3.0": (60, 43)}
 DRAWS = np.array([np.random.default_rng(s).random() for s in np.random.SeedSequence(0).spawn(4)])
 
 
