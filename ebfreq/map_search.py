@@ -233,6 +233,10 @@ def local_map(
 ) -> MapSearch:
     """Search for the MAP frequencies by the paper's iteration, from the centres of the bands.
 
+    Call it as notebook 06 does: ``local_map(snapshots, centers, half_widths, amplitudes="refit")``.
+    The default, "fixed", keeps the amplitudes as the paper's text does. That search stops about a
+    quarter of the way to the minimum, and still reports that it has converged.
+
     The maximum a posteriori (MAP) estimate (47) is the least-squares fit of sinusoids whose
     frequencies stay in their bands. Each step (51) makes the model linear about the latest
     frequencies, and solves for a correction. The search is local, so it can end at a minimum that
@@ -283,8 +287,14 @@ def local_map(
     Examples
     --------
     >>> snapshot = np.cos(1.01 * np.arange(1, 101))
-    >>> local_map(snapshot, 1.0, 0.03, amplitudes="joint").frequencies.round(4)
+    >>> local_map(snapshot, 1.0, 0.03, amplitudes="refit").frequencies.round(4)
     array([1.01])
+
+    With the default, fixed amplitudes, it stops short:
+
+    >>> stalled = local_map(snapshot, 1.0, 0.03)
+    >>> print(stalled.frequencies.round(4), stalled.converged)
+    [1.0025] True
     """
     one_of("amplitudes", amplitudes, ("fixed", "refit", "joint"))
     one_of("boundary", boundary, ("restart", "clip"))
