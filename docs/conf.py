@@ -1,8 +1,19 @@
 """The book: the README, the stored notebooks and these pages. Nothing is executed or fetched."""
 
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parent / "_book"))
+
 project = "ebfreq"
 author = "The ebfreq developers"
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",
+    "pages",
+]
 root_doc = "index"
 include_patterns = ["index.md", "README.md", "docs/*.md", "docs/*.rst", "notebooks/*.ipynb"]
 nb_execution_mode = "off"
@@ -18,6 +29,7 @@ napoleon_use_rtype = False
 html_theme = "sphinx_book_theme"
 html_title = "ebfreq"
 html_theme_options = {"use_download_button": False, "navbar_persistent": []}
-html_static_path = ["book.css"]
+html_static_path = ["_book/book.css", "_book/sliders.js"]
+html_js_files = ["sliders.js"]
 html_css_files = ["book.css"]
 html_show_search_summary = False  # summaries need a server, and the book opens from disk

@@ -1,4 +1,7 @@
-"""Rewrites a checkout's executed notebooks and figures: `python -m ebfreq._runs.refresh [NN ...]`."""
+"""Rewrites a checkout's executed notebooks and figures: `python -m ebfreq._runs.refresh [NN ...]`.
+
+The name "coursework" stands for the assignments.
+"""
 
 import sys
 from pathlib import Path
@@ -11,10 +14,18 @@ from ebfreq._runs.execution import OwnKernelManager
 from ebfreq._support.catalogue import NOTEBOOK_DIR, find_notebook
 
 _METADATA = {
-    "jupytext": {"formats": "ipynb,py:percent", "notebook_metadata_filter": "-all"},
+    "jupytext": {
+        "formats": "ipynb,py:percent",
+        "notebook_metadata_filter": "-all",
+        "cell_metadata_filter": "tags,nbgrader,-all",
+    },
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+_ASSIGNMENTS = sorted(NOTEBOOK_DIR.glob("coursework/[0-9]_*.py"))
+_SET_UP = f"""figure_dir = {str(NOTEBOOK_DIR.parent / "figures")!r}
+__import__("sys").path.append({str(NOTEBOOK_DIR.parent / "docs" / "_book")!r})
+%load_ext drawings"""
 
 
 def refresh(source: Path) -> None:
@@ -22,8 +33,7 @@ def refresh(source: Path) -> None:
     notebook = jupytext.read(source, fmt="py:percent")
     cells = list(notebook.cells)
     after = 1 + next(i for i, c in enumerate(cells) if "parameters" in c.metadata.get("tags", ()))
-    figure_dir = str(NOTEBOOK_DIR.parent / "figures")
-    notebook.cells.insert(after, nbformat.v4.new_code_cell(f"figure_dir = {figure_dir!r}"))
+    notebook.cells.insert(after, nbformat.v4.new_code_cell(_SET_UP))
     NotebookClient(
         notebook,
         kernel_name="python3",
@@ -37,20 +47,26 @@ def refresh(source: Path) -> None:
     count = 0
     for index, cell in enumerate(notebook.cells):
         cell.id = f"cell-{index}"
-        cell.metadata = {"tags": cell.metadata.tags} if "tags" in cell.metadata else {}
+        cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "nbgrader")}
+        if "hide-input" in cell.metadata.get("tags", ()):
+            cell.metadata["jupyter"] = {"source_hidden": True}
         if cell.cell_type == "code":
             cell.execution_count = count = count + 1
             for output in cell.outputs:
-                # A widget is dead once its kernel stops; its line of text says how to wake it.
-                output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
                 if "execution_count" in output:
                     output.execution_count = count
     notebook.metadata = nbformat.from_dict(_METADATA)
     nbformat.write(notebook, source.with_suffix(".ipynb"))
 
 
+def sources(name: str) -> list[Path]:
+    """Return the scripts that a name on the command line stands for."""
+    chosen = [path for path in _ASSIGNMENTS if name in ("coursework", path.stem)]
+    return chosen or [find_notebook(name, ".py")]
+
+
 if __name__ == "__main__":
-    chosen = [find_notebook(name, ".py") for name in sys.argv[1:]]
-    for path in chosen or sorted(NOTEBOOK_DIR.glob("*.py")):
+    everything = [*sorted(NOTEBOOK_DIR.glob("*.py")), *_ASSIGNMENTS]
+    for path in [path for name in sys.argv[1:] for path in sources(name)] or everything:
         print(path.stem, flush=True)
         refresh(path)

@@ -45,6 +45,7 @@ def use_style() -> None:
             "legend.fontsize": 9,
             "legend.edgecolor": "none",
             "lines.markersize": 4.5,
+            "text.usetex": False,  # the labels are written for matplotlib's own mathematics
         }
     )
 
