@@ -106,11 +106,12 @@ def _move_below(owner: Figure | Axes, old: Legend) -> Legend:
     entries = list(map(marks.get, labels, old.legend_handles)), labels
     look = {"title": old.get_title().get_text(), "columnspacing": 1.2, "borderpad": 0.1}
     if isinstance(owner, Axes):
-        depth = (owner.bbox.y0 - owner.xaxis.get_tightbbox().y0) / figure.dpi
+        depth = (owner.bbox.y0 - (owner.xaxis.get_tightbbox() or owner.bbox).y0) / figure.dpi
         below = owner.transAxes + ScaledTranslation(0, -depth, figure.dpi_scale_trans)
         look |= {"loc": "upper center", "bbox_to_anchor": (0.45, 0), "bbox_transform": below}
-    else:
-        look |= {"loc": "outside lower center"}
+    else:  # over the figure, if a caption or a shared label is under it
+        taken = any(text.get_position()[1] < 0.1 for text in figure.texts)
+        look |= {"loc": "outside upper center" if taken else "outside lower center"}
     room = WIDTH - (0.7 if isinstance(owner, Axes) else 0.1)
     for columns in range(min(len(labels), 4), 0, -1):
         old.remove()
