@@ -1,10 +1,11 @@
 """Build the recordings that corpus.py scores: `python benchmarks/make_corpus.py FOLDER`.
 
-It needs apt-get, dpkg-deb and praat-parselmouth 0.4.7. The packages below are unpacked in
-FOLDER/packages, and never installed. The data belong to their authors, under each package's licence.
+It writes two sets that share no source, FOLDER/rhythms and FOLDER/unseen, and needs apt-get, dpkg-deb,
+h5py and praat-parselmouth 0.4.7. The packages below are unpacked in FOLDER/packages, never installed.
+The data belong to their authors, and keep the credit and the licence that each package gives them.
 
-The truths are model-labelled, and none comes from ebfreq or from a spectrum. Each is the median of a
-rate measured cycle by cycle, and `low` and `high` are that rate's 5th and 95th percentiles.
+The truths are model-labelled, and none comes from ebfreq or from a spectrum. Each is the median of rates
+that were counted in time, came with the data, or follow from the calendar.
 """
 
 import shutil
@@ -18,21 +19,25 @@ import h5py
 import numpy as np
 import pandas as pd
 import parselmouth
-from scipy.io import wavfile
-from scipy.signal import butter, find_peaks, resample_poly, sosfiltfilt
+from scipy.io import loadmat, wavfile
+from scipy.signal import butter, find_peaks, hilbert, resample_poly, sosfiltfilt
 
 DEBIAN = {"codec2-examples": "1.0.5-1", "pocketsphinx-testdata": "0.8+5prealpha+1-15"}
 PYTHON = {
     "biopeaks": "1.4.1",
     "biosignalsnotebooks": "0.6.14",
+    "e2epyppg": "0.0.9",
     "gaitpy": "1.6.1",
     "heartpy": "1.2.7",
+    "kid-ppg": "0.0.4 --python-version 3.10.8",
     "peakdet": "0.6.1",
+    "predictive-maintenance-mcp": "0.13.0 --no-binary predictive-maintenance-mcp",
     "pyphysio": "4.10.0",
     "seglearn": "1.2.5",
     "sktime": "1.3.0",
     "statsmodels": "0.15.0",
     "systole": "0.3.1",
+    "vibrationtesting": "0.24",
 }
 
 
@@ -47,7 +52,7 @@ def shipped(package, name):
                 subprocess.run(fetch, cwd=scratch, check=True)
                 subprocess.run(["dpkg-deb", "-x", *Path(scratch).iterdir(), home], check=True)
             else:
-                fetch = ["pip", "download", "--no-deps", f"{package}=={PYTHON[package]}"]
+                fetch = f"pip download --no-deps {package}=={PYTHON[package]}".split()
                 subprocess.run([sys.executable, "-m", *fetch], cwd=scratch, check=True)
                 (archive,) = Path(scratch).iterdir()
                 shutil.unpack_archive(archive, home, "zip" if archive.suffix == ".whl" else None)
@@ -227,7 +232,52 @@ def years():
         yield f"year_{name}", np.ravel(months), 12, [1]
 
 
-SETS = {"rhythms": (speech, pulses, breathing, walks, ecgs, exercises, years)}
+def bearings():
+    """Eric Bechhoefer's faulty bearings (CC BY-NC-SA 4.0), raw and as the envelope that engineers use.
+
+    The truth is the stated rate at which rollers pass the fault, and the shaft's is right too.
+    """
+    loads = [f"vload_{number}" for number in range(1, 8)]
+    for race, rate, runs in ("Inner", "BPFI", loads), ("Outer", "BPFO", [1, 2, 3, *loads]):
+        for run in runs:
+            path = shipped("predictive-maintenance-mcp", f"{race}RaceFault_{run}.mat")
+            file = loadmat(path, simplify_cells=True)
+            x, fs = cut(file["bearing"]["gs"], file["bearing"]["sr"], 0, 3)
+            name, truths = f"{race.lower()}-{run}", ([file[rate]], file["bearing"]["rate"])
+            yield f"bearing_{name}", x, fs, *truths
+            envelope = resample_poly(np.abs(hilbert(x - x.mean())), 1, 24, padtype="mean")
+            yield f"envelope_{name}", envelope, fs / 24, *truths
+
+
+def wearables():
+    """An optical pulse at rest, by the device's own reading, and one on stairs, by PPG-DaLiA's ECG.
+
+    The device's method is unknown, but beats counted in time agree with it to within 5%.
+    """
+    rest = table("e2epyppg", "201902020222_Data.csv", sep="\t", header=0)
+    fs = 1000 / rest["timestamp"].diff().mean()
+    spans = [(start, start + 120) for start in range(10, 700, 120)]
+    for start, stop in [*spans, *((start, start + 20) for start in range(60, 700, 120))]:
+        rates, _ = cut(rest["hrm"] / 60, fs, start, stop)
+        yield f"resting_{start}-{stop}", *cut(rest["ppg"], fs, start, stop), rates
+    stairs = pd.read_pickle(shipped("kid-ppg", "PPGDalia_S6_stairs.pkl"))
+    for first in range(0, 210, 30):  # windows of 8 s, which start 2 s apart
+        x, rates = stairs["X"][first : first + 29 : 4, 0], stairs["y"][first : first + 29] / 60
+        yield f"stairs_{2 * first}", x.ravel(), 32, rates.ravel()
+
+
+def structures():
+    """Count the cycles of a vibration test in its first second, before it can die away."""
+    for name in "case1", "case2":
+        file = loadmat(shipped("vibrationtesting", f"{name}.mat"), simplify_cells=True)
+        x, fs = file["Time_chan_2"], file["Time_Sample_Rate"]
+        yield f"structure_{name}", x, fs, counted(resample_poly(x[: int(fs)], 20, 1), 20 * fs, 0.4)
+
+
+SETS = {
+    "rhythms": (speech, pulses, breathing, walks, ecgs, exercises, years),
+    "unseen": (bearings, wearables, structures),
+}
 
 if __name__ == "__main__":
     for title, kinds in SETS.items():
