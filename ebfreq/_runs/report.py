@@ -1,35 +1,18 @@
-"""Notebook 12, run on a user's file and saved with a page that needs no network."""
+"""The two reports: notebook 12 on a user's file, and notebook 08 on the paper."""
 
-import html
-import re
-import tempfile
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import nbformat
-from nbconvert.filters import markdown2html_mistune
 
 from ebfreq._runs.execution import execute_notebook
-from ebfreq._support.catalogue import find_notebook
+from ebfreq._runs.page import page
+from ebfreq._support.catalogue import NOTEBOOK_DIR, find_notebook
 from ebfreq._support.files import write_atomically
 
 _NAMES = ("report.ipynb", "report.html")
-_HEAD = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>ebfreq report</title>
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>
-body { font: 16px/1.5 sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
-pre { background: #f4f4f4; padding: 0.8rem; overflow-x: auto; font-size: 13px }
-img { max-width: 100% }
-th, td { border-top: 1px solid #ddd; padding: 0.3rem 1rem 0.3rem 0; text-align: left }
-table { border-collapse: collapse; font-size: 14px }
-div { overflow-x: auto }
-code { background: #f4f4f4; padding: 0 0.2em; white-space: nowrap }
-li { margin: 0.3rem 0 }
-.anchor-link { display: none }
-</style>
-"""
 
 
 def check_folder(folder: Path, overwrite: bool) -> None:
@@ -43,40 +26,29 @@ def check_folder(folder: Path, overwrite: bool) -> None:
 
 
 def write_report(folder: Path, parameters: Mapping[str, Any]) -> Path:
-    """Run the notebook, store it and its page in `folder`, and return the page."""
-    with tempfile.TemporaryDirectory() as scratch:
-        executed = Path(scratch, _NAMES[0])
-        execute_notebook(find_notebook("12"), executed, parameters)
-        write_atomically(folder / _NAMES[0], executed.read_bytes())
-        write_atomically(folder / _NAMES[1], _page(nbformat.read(executed, 4)).encode())
+    """Run notebook 12, store it and its page in `folder`, and return the page."""
+    unfinished = folder / "unfinished.ipynb"  # it stays after a fault, whose message names it
+    try:
+        execute_notebook(find_notebook("12"), unfinished, parameters)
+    except ValueError:
+        unfinished.unlink(missing_ok=True)
+        raise
+    write_atomically(folder / _NAMES[1], page(nbformat.read(unfinished, 4), "analysis").encode())
+    unfinished.replace(folder / _NAMES[0])
     return folder / _NAMES[1]
 
 
-def _page(notebook: nbformat.NotebookNode) -> str:
-    """Return the prose, text and pictures, without the sections that had nothing to show."""
-    parts, waiting, caption = [_HEAD], [], "figure"
-    for cell in notebook.cells:
-        if "not-in-report" in cell.metadata.get("tags", ()):
-            continue
-        if cell.cell_type == "markdown":
-            prose = markdown2html_mistune(re.sub(r"^# \d+\. ", "# ", cell.source))
-            if cell.source.startswith("# "):
-                parts.append(prose)
-            elif heading := re.match(r"## (.*)", cell.source):
-                waiting, caption = [prose], heading[1]
-            else:
-                waiting.append(prose)
-        for output in cell.get("outputs", ()):
-            parts += [*waiting, _shown(output, caption)]
-            waiting = []
-    return "\n".join(parts)
+def write_replication_report(executed: Path) -> None:
+    """Store the page of an executed notebook 08 beside it, and the lessons that it links to.
 
-
-def _shown(output: nbformat.NotebookNode, caption: str) -> str:
-    """Return an output as HTML. Text holds the user's names; the notebook's own HTML escapes them."""
-    data = output.get("data", {})
-    if "image/png" in data:
-        return f'<img alt="{html.escape(caption)}" src="data:image/png;base64,{data["image/png"]}">'
-    if "text/html" in data:
-        return f"<div>{data['text/html']}</div>"
-    return f"<pre>{html.escape(output.get('text') or data.get('text/plain', ''))}</pre>"
+    The lessons are those that ship with the package, at the addresses that they have in the book.
+    """
+    notebook, folder = nbformat.read(executed, 4), executed.parent
+    text = json.dumps(notebook.cells)
+    linked = [path for path in NOTEBOOK_DIR.glob("*.ipynb") if f"]({path.name}" in text]
+    pages = {path.name: f"{path.stem}.html" for path in linked}
+    for path in linked:
+        lesson = page(nbformat.read(path, 4), "lesson", pages)
+        write_atomically(folder / "notebooks" / pages[path.name], lesson.encode())
+    from_report = {name: f"notebooks/{address}" for name, address in pages.items()}
+    write_atomically(folder / _NAMES[1], page(notebook, "replication", from_report).encode())

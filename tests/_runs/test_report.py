@@ -3,11 +3,14 @@ import os
 import re
 import sys
 
+import nbformat
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
 from ebfreq._cli import main
+from ebfreq._runs.report import write_report
+from ebfreq._support import catalogue
 
 
 def test_a_report_keeps_names_as_text_and_is_not_overwritten(table, tmp_path, capsys):
@@ -71,3 +74,19 @@ def test_a_report_ignores_the_users_settings_and_takes_any_file_name(tmp_path, m
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert page.count("<img") == 2 and "bit.npy" in page
     assert json.loads((tmp_path / "out/report.ipynb").read_text(encoding="utf-8"))["cells"]
+
+
+@pytest.mark.parametrize(
+    ("error", "left"), [("KeyError", ["unfinished.ipynb"]), ("ValueError", [])]
+)
+def test_a_failed_report_names_only_a_file_that_is_there(tmp_path, monkeypatch, error, left):
+    cell = nbformat.v4.new_code_cell(f"raise {error}('no')", metadata={"tags": ["parameters"]})
+    metadata = {"kernelspec": {"name": "python3", "display_name": "", "language": "python"}}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=[cell], metadata=metadata), tmp_path / "12_x.ipynb"
+    )
+    monkeypatch.setattr(catalogue, "NOTEBOOK_DIR", tmp_path)
+    with pytest.raises((RuntimeError, ValueError)) as fault:
+        write_report(tmp_path / "out", {})
+    assert [path.name for path in tmp_path.glob("out/*")] == left
+    assert re.findall(r"\w+\.ipynb", str(fault.value)) == left
