@@ -16,6 +16,7 @@ from ebfreq._support.checks import (
     finite_vector,
     one_of,
     per_band,
+    true_or_false,
     whole_number,
 )
 
@@ -166,6 +167,7 @@ def simulate(
     >>> drawn.snapshots.shape, drawn.frequencies.shape
     ((50, 100), (50, 2))
     """
+    complex_valued = true_or_false("complex_valued", complex_valued)
     centers, half_widths = check_bands(centers, half_widths, complex_valued=complex_valued)
     rng = np.random.default_rng(rng)
     offsets = rng.uniform(-1, 1, (whole_number("n_snapshots", n_snapshots), centers.size))
@@ -251,7 +253,7 @@ def synthesize(
         a, b = rng.standard_normal(shape) * np.sqrt(powers)
     signal = np.einsum("lb,lbt->lt", a - 1j * b, phasors(frequencies, n_samples, start=1))
     noise = rng.standard_normal(signal.shape)
-    if complex_valued:
+    if true_or_false("complex_valued", complex_valued):
         signal = signal / np.sqrt(2)
         noise = (noise + 1j * rng.standard_normal(signal.shape)) / np.sqrt(2)
     else:

@@ -42,14 +42,16 @@ def write_outputs(options: argparse.Namespace, fit: Fit, parameters: Mapping[str
         write_atomically(options.tracks, _tracks(fit).encode())
         written.append(options.tracks)
     if options.plot:
+        from matplotlib import style
         from matplotlib.figure import Figure
 
         from ebfreq.plots import use_style
 
-        use_style()
-        figure, picture = Figure(figsize=(10, 4.5)), io.BytesIO()
-        fit.plot_tracks(figure.subplots())
-        figure.savefig(picture, format=options.plot.suffix[1:].lower(), dpi=130)
+        with style.context("default"):  # whatever a matplotlibrc asks for, such as LaTeX
+            use_style()
+            figure, picture = Figure(figsize=(10, 4.5)), io.BytesIO()
+            fit.plot_tracks(figure.subplots())
+            figure.savefig(picture, format=options.plot.suffix[1:].lower(), dpi=130)
         write_atomically(options.plot, picture.getvalue())
         written.append(options.plot)
     if options.report:

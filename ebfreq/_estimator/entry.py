@@ -8,6 +8,7 @@ from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.model_checks import unclaimed_lines
 from ebfreq._estimator.one_length import fit_at_length
+from ebfreq._estimator.one_row import fit_one_row
 from ebfreq._estimator.recording.rows import fit_recording
 from ebfreq._estimator.report.remarks import band_warnings, fit_notes
 from ebfreq._estimator.report.transients import transient_warning
@@ -43,13 +44,14 @@ def estimate(
     data : (L, N) or (T,) array_like, or Recording
         Real or complex samples: L snapshots of N samples each, or one recording to be cut into
         snapshots. What `ebfreq.read` returns brings its own sampling rate. A single column is one
-        recording, and rows that a pandas index of times skips are gaps in it.
+        recording, and so is a single row, unless it has at most 4096 samples and its tones keep
+        still. Rows that a pandas or xarray index of times skips are gaps, as are masked samples.
     n_bands : int, optional
         How many bands to fit, the paper's nu. By default it is chosen from the data.
     fs : float or "index", optional
         Samples per unit of time. With it, every frequency, in and out, is in cycles per that unit
         (Hz). Without it, they are in radians per sample. "index" takes the rate, in Hz, from a
-        pandas index of times.
+        pandas or xarray index of times.
     method : {"marginal", "subspace", "gaussian"}, optional
         "marginal" maximises the exact marginal likelihood of one sinusoid for each band in every
         snapshot. "subspace" is the paper's Section V. "gaussian" maximises likelihood (39), which
@@ -102,7 +104,9 @@ def estimate(
     request = checked(
         data, n_bands, fs, method, band, prior, equal_widths, axis, nan_policy, drift, harmonics
     )
-    if request.samples.ndim == 2:
+    if request.samples.shape[:-1] == (1,):
+        request, found = fit_one_row(request, snapshot_length)
+    elif request.samples.ndim == 2:
         found = fit_snapshots(request, snapshot_length)
     elif snapshot_length is None:
         found = fit_recording(request)

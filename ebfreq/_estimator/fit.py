@@ -13,7 +13,7 @@ from ebfreq._estimator import prediction
 from ebfreq._estimator.band import Band
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
-from ebfreq._estimator.panel.snapshots import Snapshots, as_samples
+from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.report import export
 from ebfreq._estimator.report.relations import broad_peaks, fundamentals
 from ebfreq._estimator.report.table import as_html, as_table
@@ -21,7 +21,9 @@ from ebfreq._estimator.report.units import natural_unit
 from ebfreq._estimator.results import Intervals, Track
 from ebfreq._estimator.sampling import spread_rows
 from ebfreq._support.checks import finite_number, one_of, whole_number
+from ebfreq._support.foreign import as_samples
 from ebfreq._support.messages import Diagnostic, as_diagnostic
+from ebfreq._support.time_index import along_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -335,7 +337,8 @@ class Fit:
             Each snapshot's frequency in each band, in the fit's `unit`.
         """
         one_of("nan_policy", nan_policy, ("raise", "omit"))
-        samples = as_samples(snapshots, axis)
+        samples = along_time(snapshots, as_samples(snapshots), axis, self.fs)[0]
+        samples = samples[0] if samples.shape[:-1] == (1,) else samples
         length, fitted = samples.shape[-1], self._found.length
         if length < fitted or (samples.ndim == 2 and length > fitted):
             raise ValueError(f"snapshots must have {fitted} samples, got {length}")

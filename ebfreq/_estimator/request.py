@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ebfreq._estimator.panel.snapshots import as_samples
 from ebfreq._estimator.partials.search import MOST_PARTIALS
-from ebfreq._estimator.time_index import has_time_index, on_even_steps
-from ebfreq._support.checks import finite_number, finite_vector, one_of, whole_number
+from ebfreq._support.checks import finite_number, finite_vector, one_of, true_or_false, whole_number
+from ebfreq._support.foreign import HERTZ, RADIANS, as_samples, unit_of
 from ebfreq._support.messages import Diagnostic, Message, as_diagnostic
+from ebfreq._support.time_index import along_time
 
 PRIORS = {
     "marginal": ("auto", "uniform", "normal", "nonparametric"),
@@ -17,10 +17,9 @@ PRIORS = {
     "gaussian": ("auto", "uniform", "resonance"),
 }
 _RATE_IN_THE_INDEX = 'the index gives a rate of {:.6g} Hz; pass fs="index" for frequencies in Hz.'
-_UNEVEN_INDEX = Diagnostic(
-    "the index's times are not evenly spaced, but the samples are taken as if they were.",
-    "uneven_times",
-    "sort and resample the data",
+_NO_RATE_IN_THE_INDEX = (
+    'fs="index" needs a series, or a table with time down its rows and axis=0, whose index holds '
+    "evenly spaced times, as dates or spans; resample it, or give fs as a number"
 )
 
 
@@ -65,8 +64,9 @@ def checked(
     one_of("method", method, tuple(PRIORS))
     one_of("prior", prior, PRIORS[method])
     one_of("nan_policy", nan_policy, ("raise", "omit"))
-    if not isinstance(drift, bool | np.bool_) and not (isinstance(drift, str) and drift == "auto"):
-        raise ValueError(Message(f"`drift` must be True, False or 'auto', got {drift!r}"))
+    equal_widths = true_or_false("equal_widths", equal_widths)
+    if not (isinstance(drift, str) and drift == "auto"):
+        drift = true_or_false("drift", "None" if drift is None else drift, "True, False or 'auto'")
     partials = _most_partials(harmonics)
     if method != "marginal" and (partials > 1 or drift not in ("auto", False)):
         raise ValueError(Message('`drift` and `harmonics` need `method="marginal"`'))
@@ -76,32 +76,23 @@ def checked(
         )
     if n_bands is not None:
         n_bands = whole_number("n_bands", n_bands, minimum=0)
-    notes, warnings, omit_gaps = tuple[str, ...](), tuple[Diagnostic, ...](), nan_policy == "omit"
-    by_index = isinstance(fs, str) and fs == "index"
-    if has_time_index(data, axis):
-        whole = not np.any(data.isna())
-        data, rate = on_even_steps(data)
-        omit_gaps |= whole  # only the caller's own NaN is an error
-        fs = rate or fs if by_index else fs
-        notes = (_RATE_IN_THE_INDEX.format(rate),) if rate and fs is None else ()
-        warnings = () if rate else (_UNEVEN_INDEX,)
-    if isinstance(fs, str) and by_index:
-        raise ValueError(
-            'fs="index" needs a pandas series, or a table with time down its rows, whose index holds '
-            "evenly spaced times; resample it, or give fs as a number"
-        )
-    if fs is not None and (fs := finite_number("fs", fs)) <= 0:
-        raise ValueError(
-            Message(f"`fs` must be positive, got {fs:g}; give the samples per unit of time")
-        )
-    data, fs, unit, file_notes, file_warnings = _from_file(data, fs)
-    samples = as_samples(data, axis)
-    if samples.shape[1:] == (1,):
-        samples = samples[:, 0]
-    elif np.shape(samples)[:-1] == (1,) and axis % 2 == 0:  # one column, with time down it
-        samples = samples[0]
+    if fs is not None and not (isinstance(fs, str) and fs == "index"):
+        fs = finite_number("fs", fs, HERTZ)
+        if fs <= 0:
+            raise ValueError(
+                Message(f"`fs` must be positive, got {fs:g}; give the samples per unit of time")
+            )
+    data, fs, unit, notes, warnings = _from_file(data, fs)
+    given = as_samples(data)
+    samples, rate, doubts = along_time(data, given, axis, fs)
+    # Only the caller's own NaN is an error, and not what stands for a row that the index skips.
+    skipped = max(samples.shape) > max(given.shape) and not np.isnan(given).any()
+    if fs == "index" and not (fs := rate):
+        raise ValueError(_NO_RATE_IN_THE_INDEX)
+    notes += (_RATE_IN_THE_INDEX.format(rate),) if rate and fs is None else ()
+    notes += (f"powers are in ({own}) squared.",) if (own := unit_of(data)) else ()
     real = samples.dtype.kind != "c"
-    limits = None if band is None else _band_in_radians(band, fs, real)
+    limits = None if band is None else _band_in_radians(band, fs, unit, real)
     if partials > 1 and not real and (limits is None or limits[0] < 0):
         raise ValueError(
             Message(
@@ -110,8 +101,8 @@ def checked(
             )
         )
     melody = method == "marginal" and harmonics is None and n_bands is None and real
-    source = samples, fs, unit, notes + file_notes, warnings + file_warnings
-    model = prior, equal_widths, omit_gaps, "auto" if drift == "auto" else bool(drift)
+    source = samples, fs, unit, notes, doubts + warnings
+    model = prior, equal_widths, nan_policy == "omit" or skipped, drift
     return Request(*source, n_bands, method, limits, *model, partials, melody)
 
 
@@ -127,7 +118,7 @@ def _most_partials(harmonics: Any) -> int:
     return int(harmonics or 1)
 
 
-def _from_file(data: Any, fs: float | None) -> tuple[Any, ...]:
+def _from_file(data: Any, fs: Any) -> tuple[Any, ...]:
     """Return the samples, rate, unit, notes and warnings; what `ebfreq.read` returns has its own."""
     unit = "rad/sample" if fs is None else "Hz"
     if not hasattr(data, "frequency_unit"):
@@ -136,7 +127,7 @@ def _from_file(data: Any, fs: float | None) -> tuple[Any, ...]:
     warnings = tuple(as_diagnostic(each, "file", cure) for each in data.doubts)
     if data.fs is None and fs is not None:
         return data.data, fs, unit, (), warnings
-    if fs not in (None, data.fs):
+    if fs not in (None, "index", data.fs):
         raise ValueError(
             f"the recording's rate is {data.fs:g}; to change it, give fs to ebfreq.read"
         )
@@ -144,8 +135,9 @@ def _from_file(data: Any, fs: float | None) -> tuple[Any, ...]:
     return data.data, data.fs, data.frequency_unit, notes, warnings
 
 
-def _band_in_radians(band: Any, fs: float | None, real: bool) -> tuple[float, float]:
-    edges, nyquist = finite_vector("band", band), np.pi if fs is None else fs / 2
+def _band_in_radians(band: Any, fs: float | None, unit: str, real: bool) -> tuple[float, float]:
+    spellings = {"Hz": HERTZ, "rad/sample": RADIANS}.get(unit, (unit,))
+    edges, nyquist = finite_vector("band", band, spellings), np.pi if fs is None else fs / 2
     if edges.size != 2 or edges[0] >= edges[1]:
         raise ValueError(Message(f"`band` must be (low, high) with low below high, got {band!r}"))
     lowest = 0.0 if real else -nyquist

@@ -27,8 +27,9 @@ def read_audio(path: Path, wanted: str | int | None) -> Reading:
         head = file.read(4096)
     notes: list[str] = []
     if re.match(rb"(?s)RIFF.*?fmt .{4}\x01\0.{12}\x40\0", head):
-        fs, frames = _wide_integers(path)
-        (length, n_channels), read_block = frames.shape, partial(_read_wide_block, path)
+        # The map is not kept, or Windows could not remove an unpacked copy.
+        fs, (length, n_channels) = _wide_integers(path)[0], _wide_integers(path)[1].shape
+        read_block = partial(_read_wide_block, path)
     else:
         fs, n_channels, streams = _decodable_streams(path, notes)
         length, read_block = sum(count for _, count in streams), partial(_read_joined, streams)

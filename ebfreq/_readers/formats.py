@@ -1,10 +1,7 @@
 """Tell a file's format from its first bytes, and hand it to that format's reader."""
 
-import math
-import numbers
 import os
 import re
-import tempfile
 import weakref
 import zipfile
 from collections.abc import Sequence
@@ -28,6 +25,9 @@ from ebfreq._readers.table import read_table
 from ebfreq._readers.text import looks_like_text
 from ebfreq._readers.unpacking import as_file, unpack
 from ebfreq._readers.workbook import read_workbook
+from ebfreq._support.checks import only_number, true_or_false
+from ebfreq._support.files import scratch_folder
+from ebfreq._support.foreign import HERTZ
 
 _READERS = dict(NPY=read_npy, NPZ=read_npz, MAT=read_mat, HDF5=read_hdf5, workbook=read_workbook)
 _SIGNATURES = {
@@ -141,7 +141,8 @@ def read(
     >>> recording.doubts[0].kind
     'file'
     """
-    if fs is not None and not (isinstance(fs, numbers.Real) and 0 < float(fs) < math.inf):
+    rate = only_number("fs", fs, HERTZ)
+    if fs is not None and not (isinstance(rate, int | float) and 0 < rate < np.inf):
         raise ValueError(f"--fs must be a positive number, not {fs!r}")
     if decimal not in (None, ".", ","):
         raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
@@ -153,7 +154,7 @@ def read(
     is_pair = iq is not None and not isinstance(iq, str) and len(iq) == len(set(iq)) == 2
     if iq is not None and (column is not None or not is_pair):
         raise ValueError("--iq takes two different columns, I and Q, in place of --column")
-    fs = None if fs is None else float(fs)
+    fs, resample = None if rate is None else float(rate), true_or_false("resample", resample)
     options = Options(fs, decimal, None if axis is None else axis % 2, time_column, unit, resample)
     file = Path(path).expanduser()
     try:
@@ -192,7 +193,7 @@ def _read(path: Path, wanted: Wanted, options: Options, scratch: ExitStack) -> R
         raise ValueError(f"this is a folder or a device; name a file: {_SUPPORTED}")
     found = _identify(path)
     if found == "archive":
-        folder = scratch.enter_context(tempfile.TemporaryDirectory(prefix="ebfreq-"))
+        folder = scratch.enter_context(scratch_folder())
         path, wanted = unpack(path, wanted, Path(folder))
         found = _identify(path)
     # Absolute, since a long recording is opened again after the caller may have changed folder.
@@ -249,7 +250,7 @@ def _from_content(path: Path, head: bytes) -> str | None:
     if found or is_edf(head):
         return found or "EDF"
     with path.open("rb") as file:  # HDF5 follows a user block of any power of two
-        for start in (0, *(2**power for power in range(9, 40))):
+        for start in (0, *(2**power for power in range(9, path.stat().st_size.bit_length()))):
             file.seek(start)
             if file.read(8) == b"\x89HDF\r\n\x1a\n":
                 return "HDF5"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ebfreq._estimator.report.units import digits
 from ebfreq._readers.lazy import LazySamples
 from ebfreq._support.messages import Diagnostic
 
@@ -161,11 +162,11 @@ def _own_rate(rate: Rate) -> tuple[str, str]:
     if rate.unread:
         raise ValueError(f"{rate.unread}; pass --time-unit, as in --time-unit ms, or --fs")
     if rate.unit == PER_UNKNOWN:
-        note = f"The rate, {rate.fs:.10g}, is from {rate.origin}, in no known unit of time"
-        return rate.unit, f"{note}; --time-unit s gives Hz."
-    note = f"The rate, {rate.fs:.10g} {rate.unit}, is from {rate.origin}."
+        note = f"The rate, {digits(rate.fs, 6)}, is from {rate.origin}, in no known unit"
+        return rate.unit, f"{note}; for Hz, name it with --time-unit, such as ms or s."
+    note = f"The rate, {digits(rate.fs, 6)} {rate.unit}, is from {rate.origin}."
     if rate.unit == HERTZ and rate.fs <= 1 / 60:
-        note += f" For cycles a day, pass --fs {rate.fs * 86400:.10g}."
+        note += f" For cycles a day, pass --fs {rate.fs * 86400:.6g}."
     return rate.unit, note
 
 
@@ -185,16 +186,14 @@ def _given_rate(rate: Rate, fs: float) -> tuple[str, str]:
     if not own:
         return HERTZ, f"{given}, is taken to be per second."
     if not hertz:
-        if math.isclose(fs, own, rel_tol=1e-4):
-            return HERTZ, f"{given}, agrees with {rate.origin}, and is taken to be per second."
-        differs = f"differs from the {own:.10g} of {rate.origin}"
-        return HERTZ, f"{given}, is taken to be per second, and {differs}."
+        agrees = math.isclose(fs, own, rel_tol=1e-4)
+        verb = "agrees with" if agrees else f"differs from the {digits(own, 6)} of"
+        return HERTZ, f"{given}, is taken to be per second, and {verb} {rate.origin}."
     if unit:
-        own = hertz * _SECONDS_IN[unit]
-        if math.isclose(fs, own, rel_tol=1e-4):
+        if math.isclose(fs, own := hertz * _SECONDS_IN[unit], rel_tol=1e-4):
             return unit, f"{given} {unit}, agrees with {rate.origin}."
-        return unit, f"{given}, differs from the {own:.10g} {unit} of {rate.origin}."
-    differs = f"{given}, differs from the {own:.10g} {rate.unit} of {rate.origin}."
+        return unit, f"{given}, differs from the {digits(own, 6)} {unit} of {rate.origin}."
+    differs = f"{given}, differs from the {digits(own, 6)} {rate.unit} of {rate.origin}."
     cure = "leave out `fs`, unless the file's own rate is wrong"
     # Whoever overrides the rate of an hourly record is unlikely to mean hertz.
     return HERTZ if hertz >= 1 else PER_UNKNOWN, warning_note(differs, cure)

@@ -5,7 +5,6 @@ import gzip
 import lzma
 import re
 import sys
-import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -16,6 +15,7 @@ from ebfreq._readers import limits
 from ebfreq._readers.choice import choose_part
 from ebfreq._readers.damage import reporting_damage
 from ebfreq._readers.options import Wanted
+from ebfreq._support.files import scratch_folder
 
 _FOLDER_OR_HIDDEN = re.compile(r"/$|(^|/)(\.\w|__MACOSX)")
 _OPENERS: dict[bytes, Callable[..., Any]] = {
@@ -33,7 +33,7 @@ def as_file(path: Path) -> Iterator[Path]:
         return
     if str(path) == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise ValueError("nothing is piped to standard input; name a file")
-    with tempfile.TemporaryDirectory(prefix="ebfreq-") as folder:
+    with scratch_folder() as folder:
         copy = Path(folder, "standard input")
         with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as pipe:
             _copy(pipe, copy, "input")

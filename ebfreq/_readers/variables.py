@@ -97,7 +97,9 @@ def read_variables(
     limits.check_variables(len(variables))
     arrays = [each for each in variables if each.size > 1 and each.dtype.kind in "biufcmM"]
     clocks = [each for each in arrays if _is_clock(each, alone=len(arrays) == 1)]
-    signals = [each for each in arrays if each not in clocks]
+    # The cells of a netCDF axis belong to that axis, by section 7.1 of the CF conventions.
+    cells = {each.settings[0].get(key) for each in arrays for key in ("bounds", "climatology")}
+    signals = [each for each in arrays if each not in clocks and each.path[-1] not in cells]
     named = options.time_column
     in_matrix = str(named).isdecimal() and any(len(each.dimensions) == 2 for each in arrays)
     if named == NO_TIME or in_matrix:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryFile
 from typing import Any, NamedTuple
 
 import papermill
@@ -18,10 +18,11 @@ from nbclient.exceptions import DeadKernelError
 from papermill.iorw import LocalHandler, papermill_io
 from traitlets import default
 
-from ebfreq._support.files import write_atomically
+from ebfreq._support.files import scratch_folder, write_atomically
 from ebfreq._support.processes import end_family
 
 _OUTPUT = "ebfreq-output:"
+_NO_MATPLOTLIBRC = "--IPKernelApp.exec_lines=__import__('matplotlib').rcdefaults()"
 
 
 class Job(NamedTuple):
@@ -40,10 +41,11 @@ class OwnKernelManager(AsyncKernelManager):
         return KernelSpecManager(kernel_dirs=[])
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        self._profile = TemporaryDirectory(prefix="ebfreq-", ignore_cleanup_errors=True)
+        self._profile = scratch_folder()
         environment = {**options.get("env", os.environ), "IPYTHONDIR": self._profile.name}
         environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
         environment.pop("PYTHONSTARTUP", None)  # which IPython would run
+        options["extra_arguments"] = [*options.get("extra_arguments", ()), _NO_MATPLOTLIBRC]
         # Cells report through the notebook; the process itself only chatters.
         await super().start_kernel(**{"stderr": subprocess.DEVNULL, **options, "env": environment})
 
@@ -91,6 +93,8 @@ def _execute(job: Job, progress: bool, kernels: list[psutil.Process]) -> None:
 
     class WatchedKernelManager(OwnKernelManager):
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # Neither the kernel nor its workers may import a student's signal.py or ebfreq.py.
+            options["env"] = {**os.environ, "PYTHONSAFEPATH": "1"}
             await super().start_kernel(**options, stderr=kernel_log)
             with suppress(psutil.NoSuchProcess):
                 kernels.append(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]

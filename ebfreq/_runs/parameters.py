@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from ebfreq._support.checks import true_or_false
+
 
 def default_parameters(notebook: Path) -> dict[str, Any]:
     """Return the values that a notebook's parameters cell assigns."""
@@ -34,6 +36,8 @@ def parse_parameter(name: str, text: str, notebooks: Iterable[Path]) -> Any:
     except (ValueError, SyntaxError):
         value = text
     default = defaults[name]
+    if isinstance(default, bool):
+        return true_or_false(name, value)
     if isinstance(default, list | tuple):
         return list(value) if isinstance(value, list | tuple) else [value]
     if type(default) in (int, float) and type(value) not in (int, float):

@@ -11,7 +11,8 @@ class MissingExtraError(ModuleNotFoundError, ValueError):
 def require(extra: str, *packages: str) -> None:
     """Say how to install `extra`, unless all of `packages` can be imported."""
     if missing := [package for package in packages if not find_spec(package)]:
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise MissingExtraError(
             f"this needs {' and '.join(missing)}, from the `{extra}` extra; in ebfreq's folder, "
-            f'run: {sys.executable} -m pip install -c requirements.txt -e ".[{extra}]"'
+            f'run: {python} -m pip install -c requirements.txt -e ".[{extra}]"'
         )

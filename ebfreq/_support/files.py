@@ -2,9 +2,18 @@
 
 import os
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+_WAITS = 0.05, 0.2, 0.8  # seconds, for which Windows's virus scanner may hold a new file
+
+
+def scratch_folder() -> TemporaryDirectory[str]:
+    """Return a temporary folder. Windows cannot remove an open file, which must cost no result."""
+    return TemporaryDirectory(prefix="ebfreq-", ignore_cleanup_errors=True)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -13,6 +22,11 @@ def write_atomically(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         partial.write_bytes(content)
+        for seconds in _WAITS:
+            with suppress(PermissionError):
+                partial.replace(path)
+                return
+            time.sleep(seconds)
         partial.replace(path)
     except PermissionError:
         cure = "close it if it is open in a program such as Excel"
@@ -39,9 +53,10 @@ def sole_use(folder: Path) -> Iterator[None]:
 
                 held.callback(os.close, handle := os.open(folder, os.O_RDONLY))
                 fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, FileExistsError):
+        except (BlockingIOError, FileExistsError) as error:
+            stale = f". If there is none, delete {error.filename}" if error.filename else ""
             raise ValueError(
-                f"another run is using {folder}; wait for it, or give --out a new folder"
+                f"another run is using {folder}; wait for it, or give --out a new folder{stale}"
             ) from None
         except OSError:
             pass  # some network drives have no locks

@@ -96,3 +96,11 @@ def test_each_nwb_series_has_its_own_rate(tmp_path):
         recording = read(path, column=column)
         assert_array_equal(recording.data, X)
         assert (recording.fs, recording.frequency_unit) == (fs, "Hz")
+
+
+def test_the_bounds_of_an_axis_are_no_signal(tmp_path):
+    hours = np.arange(720.0)
+    with h5py.File(tmp_path / "a.nc", "w") as file:
+        file["time"], file["cells"], file["level"] = hours, np.c_[hours, hours + 1], np.sin(hours)
+        file["time"].attrs.update(units="hours since 2020-01-01", bounds="cells")
+    assert read(tmp_path / "a.nc").name == "level"

@@ -23,3 +23,9 @@ def test_a_peer_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "specparam", None)
     with pytest.raises(ImportError, match="`peers` extra"):
         specparam_peaks([[0.0]], 1, 1)
+
+
+def test_the_cure_can_be_pasted_though_the_path_has_a_space(monkeypatch):
+    monkeypatch.setattr(sys, "executable", "/a b/python")
+    with pytest.raises(ImportError, match='"/a b/python" -m pip'):
+        require("data", "absent")
