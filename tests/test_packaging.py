@@ -40,3 +40,13 @@ def test_a_wheel_carries_the_notebooks(tmp_path):
     subprocess.run(command, cwd=tmp_path, env=environment, check=True)
     assert (tmp_path / "copies/00_start_here.py").read_text() == "# from the wheel"
     assert len(list(tmp_path.glob("copies/*.ipynb"))) == len(list(ROOT.glob("notebooks/*.py")))
+
+    subprocess.run([*command[:-1], "class", "--student"], cwd=tmp_path, env=environment, check=True)
+    for folder, solved in ("copies", True), ("class", False):
+        for name in "01_signal_model", "coursework/3_bayes":
+            for half in ".py", ".ipynb":
+                text = (tmp_path / folder / f"{name}{half}").read_text(encoding="utf-8")
+                assert ("BEGIN SOLUTION" in text or "<summary>Solution" in text) == solved
+        checks = "coursework/checks/*.py"
+        copied, own = (tmp_path / folder).glob(checks), (ROOT / "notebooks").glob(checks)
+        assert {path.name for path in copied} == {path.name for path in own} != set()
