@@ -15,7 +15,14 @@ extensions = [
     "pages",
 ]
 root_doc = "index"
-include_patterns = ["index.md", "README.md", "docs/*.md", "docs/*.rst", "notebooks/*.ipynb"]
+include_patterns = [
+    "index.md",
+    "README.md",
+    "docs/*.md",
+    "docs/*.rst",
+    "notebooks/*.ipynb",
+    "notebooks/coursework/*.ipynb",
+]
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"  # the default has no tables, which the ledger is made of
 myst_enable_extensions = ["dollarmath"]

@@ -18,7 +18,8 @@
 # You need eigenvalues, the Fourier transform and a first course in probability. You do not need the
 # paper.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.linalg import orthogonal_procrustes, toeplitz
@@ -26,7 +27,6 @@ from sklearn.cluster import KMeans
 
 import ebfreq
 from ebfreq.map_global import global_map
-from ebfreq.map_search import local_map
 from ebfreq.model import check_bands
 from ebfreq.plots import COLORS, save_figure, shade_bands, use_style
 from ebfreq.subspace import fit_subspace
@@ -50,18 +50,23 @@ figure_dir = None
 # we also compute the *periodogram*: the squared magnitude of its Fourier transform, divided by its
 # length. It shows the snapshot's power at each frequency.
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 centers, _ = check_bands(centers, half_width)
 if n_samples < max(16, 4 * len(centers)):
     raise ValueError("This notebook needs n_samples of at least 16, and at least 4 for each band.")
 
+# %%
 sizes = {"n_samples": n_samples, "n_snapshots": n_snapshots}
 drawn = ebfreq.simulate(centers, half_width, **sizes, snr_db=snr_db, rng=seed)
 snapshots, n_bands = drawn.snapshots, len(centers)
 omega = np.linspace(0, np.pi, 4 * n_samples + 1)
 periodograms = np.abs(np.fft.rfft(snapshots, 8 * n_samples)) ** 2 / n_samples
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three panels. Three snapshots, each a beating oscillation. The periodograms of all the
+# snapshots, a row each, with two dark peaks that jump about from row to row. Their mean, which is
+# high across the two true bands and low elsewhere.
 fig, (left, middle, right) = plt.subplots(1, 3, figsize=(10, 3.2))
 for row, snapshot in enumerate(snapshots[:3]):
     left.plot(np.arange(1, n_samples + 1), row + 1 + snapshot / 8, color=COLORS["data"], lw=1)
@@ -82,9 +87,31 @@ save_figure(fig, figure_dir, "the_problem")
 plt.show()
 
 # %% [markdown]
-# Each row of the middle panel is one snapshot's periodogram. The peaks jump about from row to row,
-# but stay inside fixed limits. The right panel shows the average of the rows, which is high across
+# Each row of the second panel is one snapshot's periodogram. The peaks jump about from row to row,
+# but stay inside fixed limits. The third panel shows the average of the rows, which is high across
 # each band and low elsewhere. We want the centre and the half-width of each band.
+#
+# ## The obvious way: a threshold
+#
+# We can see the bands in that picture, so let us do what the eye does. Call each stretch of
+# frequencies a band if the mean periodogram there is above half of its maximum.
+
+
+# %%
+def by_threshold(snapshots):
+    power = np.mean(np.abs(np.fft.rfft(snapshots, 8 * n_samples)) ** 2, axis=0)
+    above = np.r_[False, power > power.max() / 2, False]
+    edges = np.flatnonzero(above[1:] != above[:-1]).reshape(-1, 2)  # where it rises, and falls
+    return (edges - 0.5) * 2 * np.pi / (8 * n_samples)
+
+
+print(f"true: centres {np.sort(centers).round(3)}, half-width {half_width:.3f}")
+for low, high in by_threshold(snapshots):
+    print(f"found: centre {(low + high) / 2:.3f}, half-width {(high - low) / 2:.3f}")
+
+# %% [markdown]
+# That works well here, and any cleverer method must be measured against it. The paper takes
+# another way. We shall try that, and then ask what it adds.
 #
 # ## Learning the bands, in ten lines
 #
@@ -94,26 +121,17 @@ plt.show()
 # **The eigenvalues tell how wide the bands are.** If the frequency never changed, every snapshot
 # would be a mixture of the same two sequences, $\cos\omega t$ and $\sin\omega t$. The snapshots
 # would vary in only two directions. An eigenvalue is the variance in one direction, so the matrix
-# would have two large eigenvalues, and small ones from the noise. A band needs more sequences, and
-# a wider band needs more still.
+# would have two large eigenvalues, and small ones from the noise. A wider band needs more
+# sequences. So the half-width is proportional to the number of large eigenvalues, which is called
+# the *rank*. To find it, we sort the eigenvalues and look for the largest ratio of one to the next.
+# In the list 9, 8, 0.5, 0.4 that is $8 / 0.5$, so the rank is 2.
 #
-# The number of large eigenvalues is called the *rank*, and the half-width is proportional to it.
-# With $N$ samples in a snapshot, the half-width is $\pi / (2N)$ times the rank per band. For
-# example, a rank of 20 from two bands and $N = 100$ gives $10\pi / 200 = 0.157$.
-#
-# To find the rank, we sort the eigenvalues and look for the largest ratio of one to the next. In the
-# list 9, 8, 0.5, 0.4 that is $8 / 0.5$, so the rank is 2. This is the *eigenvalue-ratio rule*.
-#
-# **The eigenvectors tell where the bands are.** Take a frequency of 0.5, and think of
-# $(\cos 0.5t, \sin 0.5t)$ as a point on a circle. Each new sample rotates the point by 0.5 radians,
-# so the angle of the rotation is the frequency. The eigenvectors of the large eigenvalues behave in
-# much the same way. Advancing them by one sample rotates them, now through several angles, one for
-# each pair of eigenvectors. Those angles are frequencies in or near the bands. We group the angles,
-# and take the mean of each group as a centre.
+# **The eigenvectors tell where the bands are.** Think of $(\cos 0.5t, \sin 0.5t)$ as a point on a
+# circle. Each new sample rotates the point by 0.5 radians, so the angle of the rotation is the
+# frequency. Advancing the eigenvectors by one sample rotates them too, now through several angles.
+# Those angles lie across the bands. We group them, and take the mean of each group as a centre.
 #
 # Here is the whole method. Do not expect to follow every line yet: notebooks 04 and 05 derive them.
-# The code must estimate the covariance from the snapshots, and errors in the estimate can make a
-# small eigenvalue negative. So it squares the ratios, to compare them by size alone.
 
 
 # %%
@@ -121,29 +139,32 @@ def ten_lines(snapshots, n_bands):
     N, centred = snapshots.shape[1], snapshots - snapshots.mean(axis=1, keepdims=True)
     lags = [np.mean(centred[:, lag:] * centred[:, : N - lag]) for lag in range(N)]
     values, vectors = np.linalg.eigh(toeplitz(lags))  # of the estimated covariance
-    ratios = (values[1:] / values[:-1])[::-1] ** 2  # each over the next; squared to drop signs
-    rank = 1 + np.argmax(ratios[: N // 2])  # the eigenvalue-ratio rule, limited to N/2
+    floor = max(np.quantile(values, 0.1), -values[0])
+    lifted = np.maximum(values[::-1], floor) + floor  # largest first, and none near zero
+    rank = 2 * n_bands + np.argmax((lifted[:-1] / lifted[1:])[2 * n_bands - 1 :])
     rotation, _ = orthogonal_procrustes(vectors[:-1, -rank:], vectors[1:, -rank:])  # one sample on
-    eigenvalues = np.linalg.eigvals(rotation)  # each is exp(i angle)
-    angles = np.angle(eigenvalues[eigenvalues.imag > 1e-6])  # frequencies in the bands
-    clusters = KMeans(n_bands, n_init=10, random_state=0).fit(angles[:, None])
-    return np.sort(clusters.cluster_centers_[:, 0]), np.pi * rank / (2 * n_bands * N)
+    angles = [[np.angle(z)] for z in np.linalg.eigvals(rotation) if z.imag > 1e-6]
+    means = KMeans(n_bands, n_init=10, random_state=0).fit(angles).cluster_centers_[:, 0]
+    return np.sort(means), np.pi * rank / (2 * n_bands * N)
 
 
-# %%
+# %% tags=["hide-input"]
+# Run the ten lines, and compare them with the library's version.
+library = fit_subspace(snapshots, n_bands)
 try:
     found, width = ten_lines(snapshots, n_bands)
-    library = fit_subspace(snapshots, n_bands, guard=False, max_rank=n_samples // 2)
     agrees = np.allclose(found, library.centers) and np.isclose(width, library.half_width)
     print("The library's version agrees:", agrees)
 except ValueError:  # in very heavy noise, the rank can leave fewer angles than bands
-    print("The rank was too low to give every band a centre, so we use the regularised rule.")
-    library = fit_subspace(snapshots, n_bands)
+    print("The rank was too low to give every band a centre, so the library raised it.")
     found, width = library.centers, library.half_width
 print(f"true:      centres {np.sort(centers).round(3)}, half-width {half_width:.3f}")
 print(f"estimated: centres {found.round(3)}, half-width {width:.3f}")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Two panels. The sorted eigenvalues on a log scale: a few large ones, a steep fall with a
+# line at the largest ratio, and a long flat stretch. The angles of the rotation, as vertical lines
+# that gather across the two true bands, with the centres found in their middles.
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 2.9))
 left.plot(np.arange(1, n_samples + 1), library.eigenvalues, ".", color=COLORS["subspace"])
 left.set_yscale("log", nonpositive="mask")  # on a log scale, a large ratio is a large gap
@@ -159,39 +180,68 @@ right.legend(loc="upper right")
 plt.show()
 
 # %% [markdown]
-# The method finds the centres well. In weak noise it overstates the half-width, as the paper's text
-# also reports, because the eigenvalues fall gradually and the rule counts some of the small ones.
+# The centres are good. The half-width is too large, as the paper's text also reports, because the
+# eigenvalues fall gradually and the rule counts some of the small ones. The threshold did better.
 #
-# The ten lines depart from the paper in one place: they search only the first half of the $N$
-# eigenvalues. We call this the rule *limited to N/2*. A true covariance has no negative eigenvalue,
-# but ours is an estimate, and its errors push the last few eigenvalues to zero and below. (Our log
-# scale cannot show those.) Dividing by one that is near zero would give a huge, meaningless ratio.
+# ## What do the eigenvalues add?
 #
-# The limit is enough at the paper's signal-to-noise ratio of 15 dB, but **it fails more often as
-# the data get cleaner**, because it is the noise that holds the small eigenvalues above zero. With
-# less noise, eigenvalues near zero turn up in the first half too. So by default the library uses a
-# *regularised* rule, which first raises the small eigenvalues well above zero. That is the one to
-# use on your own data. [Notebook 04](04_covariance_and_rank.ipynb) measures both.
+# A threshold needs each band to be one plateau, with a valley on either side. Here are two cases in
+# which it is not.
+
+# %%
+cases = {"Wide bands": ([0.94, 1.89], 0.3), "Bands that nearly touch": ([0.94, 1.15], 0.1)}
+harder = {name: ebfreq.simulate(*case, **sizes, rng=seed).snapshots for name, case in cases.items()}
+
+# %% tags=["hide-input"]
+# Figure: Two mean periodograms over their true bands, with the bands that each method finds drawn
+# as bars above. For wide bands the top is ragged, and the threshold cuts it into several pieces.
+# For bands that nearly touch, the threshold joins them in one. The eigenvectors give two bands in
+# both cases.
+fig, axes = plt.subplots(1, 2, figsize=(8.5, 3.2))
+for ax, (name, rows) in zip(axes, harder.items(), strict=True):
+    (first, last), reach = cases[name]
+    power = np.mean(np.abs(np.fft.rfft(rows, 8 * n_samples)) ** 2, axis=0)
+    ax.plot(omega, power / power.max(), color=COLORS["data"])
+    ax.axhline(0.5, color=COLORS["peer"], linestyle="--", linewidth=1)
+    shade_bands([first, last], reach, ax=ax, label="true bands")
+    pieces, paper = by_threshold(rows), fit_subspace(rows, 2)
+    ax.hlines([1.1] * len(pieces), *pieces.T, color=COLORS["peer"], lw=5, label="threshold")
+    look = {"fmt": "o", "color": COLORS["subspace"], "capsize": 3, "label": "subspace method"}
+    ax.errorbar(paper.centers, [1.22, 1.28], xerr=paper.half_width, **look)
+    ax.set(title=name, xlabel="frequency (rad/sample)", ylabel="power / its maximum")
+    ax.set(xlim=(first - 2 * reach, last + 2 * reach), yticks=[0, 0.5, 1])
+fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+plt.show()
+
+# %% [markdown]
+# By chance, the snapshots put more power in some parts of a wide band than in others, and the
+# threshold cuts it to pieces. A lower threshold would mend that, but would join close bands even
+# sooner, and in strong noise it would sink under the noise. **The eigenvalues need no level to be
+# chosen.** They count the directions that the signal fills, wherever and however unevenly it fills
+# them. And the count comes with a theorem, which notebook 03 proves: it tends to the number of DFT
+# bins that the bands cover. (A bin is $2\pi / N$ wide, for snapshots of $N$ samples.)
+#
+# That is a gain in understanding, more than in accuracy. The subspace method was told that there are
+# two bands. Tell a threshold that too, and tune its level, and it comes close on the centres and
+# does better on the width, as [notebook 10](10_comparison.ipynb#On-the-paper's-trials) measures.
+# The paper's larger idea works with either: use the band as a prior.
 #
 # ## Why learn a prior?
 #
 # Suppose that we want the frequency of one faint snapshot. There are three ways to estimate it.
 #
 # - **Use no prior.** Take the highest peak of the periodogram, wherever it lies. This is, very
-#   nearly, the *maximum likelihood* estimate: the frequency that makes the data most probable. In a
-#   faint snapshot the highest peak may be one of the noise, and the error is then huge.
+#   nearly, the *maximum likelihood* estimate. In a faint snapshot the highest peak may be one of the
+#   noise, and the error is then huge.
 # - **Assume a prior.** Take the highest point inside the band where we believe the frequency to be.
 #   That prevents such errors if the belief is right, and causes errors if it is wrong.
 # - **Learn the prior.** Many faint snapshots together show the band clearly, even if none does
 #   alone. So learn the band from all of them, and then search each snapshot inside it.
 #
 # The last two give the *maximum a posteriori* (MAP) estimate: the most probable frequency, given
-# both the data and the prior. Our prior is *uniform*, which means that it allows every frequency in
-# the band equally and none outside. So the MAP estimate is simply the frequency in the band that
-# fits the snapshot best, and `global_map` finds it by trying a fine grid.
-#
-# We try all three ways on one band at $-5$ dB, where the noise has three times the power of the
-# signal. For comparison we also use the true band, which nobody knows in practice.
+# both the data and the prior. `global_map` finds it. We try all three ways on one band at $-5$ dB,
+# where the noise has three times the power of the signal. For comparison we also use the true band,
+# which nobody knows in practice.
 
 # %%
 faint = ebfreq.simulate(1.0, 0.1, n_samples=100, n_snapshots=400, snr_db=-5, rng=seed)
@@ -209,66 +259,45 @@ for name, prior in priors.items():
     print(f"{name:24}{np.sqrt(np.mean(errors[name] ** 2)):.3f}")
 
 # %% [markdown]
-# The learned prior does about as well as the true one. To see why, look at the snapshot that gained
-# most from it.
+# The learned prior does about as well as the true one. To see why, we count the estimates that miss
+# by over half a bin, and draw the clearest of the snapshots that the prior rescued.
 
-# %%
-gained = np.argmax(np.abs(errors["none"]) - np.abs(errors["learned"]))
-power = np.abs(np.fft.rfft(faint.snapshots[gained], 800)) ** 2 / 100
+# %% tags=["hide-input"]
+# Figure: One noisy periodogram. Its highest peak is far from the true frequency, and the estimate
+# with no prior sits on it. A lower peak, at the true frequency, is the highest inside the learned
+# band, and the estimate with the prior sits on that.
+missed = {name: np.abs(errors[name][:, 0]) > np.pi / 100 for name in ("none", "learned")}
+print(f"Of 400 snapshots, {missed['none'].sum()} are missed with no prior,", end=" ")
+print(f"and {missed['learned'].sum()} with the learned one.")
+grid, powers = np.linspace(0, np.pi, 401), np.abs(np.fft.rfft(faint.snapshots, 800)) ** 2 / 100
+heights = powers[np.arange(400), np.searchsorted(grid, faint.frequencies[:, 0])]
+rescued = np.argmax(heights * (missed["none"] & ~missed["learned"]))
+
 fig, ax = plt.subplots(figsize=(7.5, 3))
-ax.plot(np.linspace(0, np.pi, power.size), power, color=COLORS["data"], label="periodogram")
+ax.plot(grid, powers[rescued], color=COLORS["data"], label="periodogram")
 shade_bands(*priors["learned"], ax=ax, role="subspace", label="learned band")
-truth = faint.frequencies[gained, 0]
+truth = faint.frequencies[rescued, 0]
 ax.axvline(truth, color=COLORS["truth"], linestyle="--", linewidth=1, label="true frequency")
 for name, role, label in [("none", "peer", "no prior"), ("learned", "map", "learned prior")]:
-    estimate = truth + errors[name][gained]
-    ax.plot(estimate, 1.1 * power.max(), "v", color=COLORS[role], markersize=8, label=label)
+    estimate = truth + errors[name][rescued]
+    above = np.interp(estimate, grid, powers[rescued]) + 0.06 * powers[rescued].max()
+    ax.plot(estimate, above, "v", color=COLORS[role], markersize=9, label=label)
 ax.set(xlabel="frequency (rad/sample)", ylabel="power", title="One faint snapshot, two estimates")
 fig.legend(loc="outside lower center", ncols=5)
 plt.show()
 
 # %% [markdown]
-# This snapshot's sinusoid is too faint to see. The highest peak belongs to the noise, and lies far
-# from the truth. The learned band rules that peak out, and so keeps the error small.
-#
-# Often the band is also what we wanted in the first place, since it says how steady the source is.
-#
-# The usual way to learn a prior is to search for the one under which the data are most probable.
-# Such a search can stop at a wrong answer, a local maximum. The paper's contribution is that a
-# uniform prior needs no search: eigenvalues and eigenvectors give the bands directly.
-#
-# ### The paper's last step
-#
-# Above, each snapshot got its own MAP estimate. The paper ends with a different use of the prior.
-# As we read its text, it fits just one frequency per band to all the snapshots together. We try
-# that on the two bands of our first example. The search starts at the estimated centres, and takes
-# small steps that improve the fit.
-
-# %%
-pooled = local_map(snapshots, found, width, amplitudes="refit", rng=seed).frequencies
-print(f"Centres from the subspace method:    {found.round(3)}")
-print(f"MAP estimate from all the snapshots: {pooled.round(3)}")
-
-# %% [markdown]
-# This step seldom improves the centres, and the paper's text also reports larger errors for it. The
-# snapshots share no frequency for it to find. Their mean periodogram, in our first figure, has
-# random local maxima inside each band, and the search stops at a nearby one.
-# [Notebook 06](06_map.ipynb) explains the search, and the two details in which ours differs from the
-# paper's.
+# The highest peak belongs to the noise. The learned band rules it out, and inside the band the true
+# peak wins. Some snapshots are so faint that noise wins even there, but the error is then no larger
+# than the band.
 #
 # ## The same job in one call
 #
-# `ebfreq.estimate` is the tool for real work. By default it does not use the paper's method, but the
-# more accurate one of [notebook 09](09_exact_empirical_bayes.ipynb). That chooses the bands under
-# which the data are most probable, after averaging over the unknown frequencies. This probability is
-# called the *marginal likelihood*.
-#
-# In the table below, the *level* is a band's power in dB relative to the strongest band, so our two
-# equal bands are both at 0 dB. The *kind* "varying tone" means a sinusoid whose frequency changes
-# from one snapshot to the next. (If the change were too small to measure, it would be a "steady
-# tone".) After the comma comes the prior that suited the band best: flat (uniform) or bell-shaped
-# (normal). The *edges* are the two ends of a band, and the *spread* is the standard deviation of
-# its frequency.
+# `ebfreq.estimate` is the tool for real work. By default it uses neither a threshold nor eigenvalues,
+# but the more accurate method of [notebook 09](09_exact_empirical_bayes.ipynb). That chooses the
+# bands under which the data are most probable, and gives intervals for them. In its table a "varying
+# tone" is a sinusoid whose frequency changes from one snapshot to the next, and the *spread* is the
+# standard deviation of that frequency.
 
 # %%
 print(ebfreq.estimate(snapshots, n_bands))
@@ -303,16 +332,15 @@ print(ebfreq.estimate(snapshots, n_bands))
 #   paper has it". The lessons teach the method that works, and leave misprints to notebook 13.
 # - Each key equation is written once in plain NumPy, with an `assert` that `ebfreq` agrees. An
 #   `assert` that prints nothing has passed.
-# - The second code cell of a notebook holds its parameters. Change them and run it again. The text
+# - Code that only draws, or checks a parameter, is folded. Click its line to open it.
+# - The first open cell of a notebook holds its parameters. Change them and run it again. The text
 #   describes what happens with the default values.
 # - To measure a method, we repeat an experiment on many random data sets. Each repetition is a
 #   *trial*, and `MonteCarlo(n_trials).run(trial)` runs them and collects their results. You can
-#   ignore the parameters `n_jobs`, `scheduler`, `checkpoint_dir`, `figure_dir` and `results_dir`.
-#   They say only where the work is done and where files go.
-# - In figures the truth is black, the subspace method blue, the marginal likelihood green, and the
-#   paper as printed red-orange. The code takes these colours from `ROLES` and `COLORS`.
-# - Sliders need a running Jupyter. If you are only reading, the figure above each slider shows a few
-#   of its settings.
+#   ignore `runner`, which says only where they run.
+# - In figures the truth is black, the subspace method blue, notebook 09's method green, and the
+#   paper as printed red-orange.
+# - Sliders work in the book. In Jupyter, run the notebook to wake them.
 #
 # ## A map of the rest
 #
@@ -341,6 +369,10 @@ print(ebfreq.estimate(snapshots, n_bands))
 # | [15](15_learning_the_prior.ipynb) | What if the band is not uniform, or the frequency drifts? | |
 # | [16](16_noise_like_bands.ipynb) | What if a band holds no single sinusoid? | |
 # | [17](17_arrays.ipynb) | Is a scattered source, seen by a row of sensors, a band too? | |
+#
+# Three assignments let you build the method yourself, and check each step:
+# [structure](coursework/1_structure.ipynb) after notebook 03,
+# [estimation](coursework/2_estimation.ipynb) after 05, and [Bayes](coursework/3_bayes.ipynb) after 09.
 #
 # If you know the paper and want only the verdicts, they are in [notebook 08](08_claims.ipynb).
 #

@@ -8,7 +8,8 @@
 # covariance, and find their spectrum from it. You need expectations, covariance and the Fourier
 # transform of a sequence. Numbers such as (5) are the paper's equation numbers.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.linalg import toeplitz
@@ -47,11 +48,13 @@ seed = 0
 # word for $W$ is bandwidth. Frequencies are in radians per sample, so $\pi$ is half the sampling
 # rate.
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 centers, _ = model.check_bands(centers, half_width)
 if n_samples < 16 or half_width == 0:
     raise ValueError("This notebook needs n_samples of at least 16, and a half_width above 0.")
 
+# %%
 rng = np.random.default_rng(seed)
 theta, t = centers[0], np.arange(1, n_samples + 1)
 noise_variance = 10 ** (-snr_db / 10)
@@ -63,7 +66,9 @@ def draw_sinusoid():
     return omega, a * np.cos(omega * t) + b * np.sin(omega * t)
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three snapshots, one above the other. Each is a steady sinusoid with noisy samples close
+# to it, and each has its own frequency, height and phase.
 fig, axes = plt.subplots(3, 1, sharex=True, sharey=True, figsize=(7.5, 4.2))
 for ax in axes:
     omega, x = draw_sinusoid()
@@ -111,7 +116,9 @@ grid = np.linspace(max(centers.min() - margin, 0), min(centers.max() + margin, n
 waves = np.exp(-1j * np.outer(t, grid))
 periodograms = np.abs(drawn.snapshots @ waves) ** 2 / n_samples
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The periodograms of all the snapshots, a row each. Every row has one dark peak in each
+# band, at a place that changes from row to row but stays between the band's dashed edges.
 fig, ax = plt.subplots()
 rows, ceiling = np.arange(1, n_snapshots + 1), np.quantile(periodograms, 0.998)
 image = ax.pcolormesh(grid, rows, periodograms, cmap="Greys", vmax=ceiling)
@@ -183,7 +190,9 @@ assert np.allclose(kernel, np.cos(np.outer(lags, theta + half_width * nodes)) @ 
 assert np.allclose(kernel, model.modulated_sinc_kernel(lags, theta, half_width))
 assert np.allclose(envelope, model.sinc_kernel(lags, half_width))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Two panels against the lag. Seven cosines from one band start together and drift out of
+# step. Their average oscillates at the centre frequency, and fades under a sinc envelope.
 fig, (top, bottom) = plt.subplots(2, 1, sharex=True, sharey=True, figsize=(7.5, 4.2))
 tau = np.linspace(0, min(n_samples - 1, 2 * np.pi / half_width), 1500)
 for omega in theta + half_width * np.linspace(-1, 1, 7):
@@ -207,7 +216,8 @@ plt.show()
 # three bands at $N = 50$, each drawn over the covariance of a single frequency.
 
 
-# %%
+# %% tags=["hide-input"]
+# Draw a band's covariance over that of a single frequency.
 def draw_kernel(ax, W, N):
     tau = np.linspace(0, N - 1, 1500)
     ax.plot(tau, np.cos(theta * tau), color=COLORS["data"], linewidth=0.6, label="one frequency")
@@ -217,15 +227,20 @@ def draw_kernel(ax, W, N):
     ax.legend(ncols=2, loc="upper right", columnspacing=0.8, handlelength=1.2)
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The covariance against the lag for three widths, over the cosine of a single frequency.
+# The narrowest band hardly fades, the next reaches zero near the last lag, and the widest dies away
+# within a few cycles.
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(8.5, 2.5))
 for ax, W in zip(axes, (0.01, 0.06, 0.3), strict=True):
     draw_kernel(ax, W, N=50)
     ax.label_outer()
 plt.show()
 
-# %%
-slider(draw_kernel, W=(0.003, 0.01, 0.06, 0.1, 0.3), N=(12, 25, 50, 100, 400))
+# %% tags=["hide-input"]
+# Figure: The covariance against the lag, with sliders for the half-width and the snapshot's length.
+# It fades within the snapshot only if the band is wider than a DFT bin.
+slider(draw_kernel, W=(0.003, 0.01, 0.06, 0.1, 0.3), N=(12, 25, 50, 100, 200))
 
 # %% [markdown]
 # The narrowest band looks almost like a single frequency. To see the first zero we need
@@ -274,7 +289,10 @@ for count, average in averages.items():
     error = np.sqrt(np.mean((average - covariance) ** 2))
     print(f"With {count} snapshots, an entry has a root mean square error of {error:.3f}")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three covariance matrices as pictures. The average over our snapshots is speckled. With a
+# hundred times as many it has clean diagonal stripes that fade away from the main diagonal, like
+# the exact matrix in the third panel.
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 2.7))
 panels = {f"{count} snapshots": matrix for count, matrix in averages.items()}
 limit, shown = len(centers), min(n_samples, 50)
@@ -290,7 +308,7 @@ plt.show()
 # The picture shows the top left corner of each matrix. The diagonal stripes are the Toeplitz
 # structure. The error of an average falls as $1 / \sqrt{L}$, so a hundred times as many snapshots
 # make it only about ten times smaller. In practice we shall have to work with a noisy matrix like
-# the one on the left.
+# the first.
 #
 # ## The spectrum is a set of rectangles
 #
@@ -332,6 +350,9 @@ assert np.allclose(density, model.spectral_density(grid, centers, half_width, 1,
 # %%
 expected = np.sum(waves.conj() * (covariance @ waves), axis=0).real / n_samples
 
+# %% tags=["hide-input"]
+# Figure: The spectral density is a rectangle on each band. The expected periodogram rounds its
+# corners, and the mean periodogram of our snapshots follows that, with uneven tops.
 fig, ax = plt.subplots()
 shade_bands(centers, half_width, ax=ax)
 ax.plot(grid, density, color=COLORS["truth"], label="spectral density")
@@ -361,6 +382,9 @@ square_root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
 gaussian = rng.standard_normal((2, n_samples)) @ square_root
 tones = np.array([draw_sinusoid()[1] for _ in range(2)])
 
+# %% tags=["hide-input"]
+# Figure: Four snapshots. The two from our model are sinusoids of constant height. The two of
+# filtered noise, which has the same covariance, swell and fade.
 fig, axes = plt.subplots(2, 2, sharex=True, sharey=True)
 for ax, path in zip(axes.T.flat, [*tones, *gaussian], strict=True):
     ax.plot(t, path, color=COLORS["data"], linewidth=1)
@@ -402,11 +426,13 @@ print(f"zero for the tones, and {first:.1%} and {second:.1%} for the filtered no
 # A Gaussian process of mean zero is fixed completely by its covariance, so the filtered noise is
 # the only one that has ours. Our snapshots behave differently, so they are not a Gaussian process,
 # even when $a$ and $b$ are Gaussian. They have more structure than their covariance shows. A method
-# that uses only the covariance, as the paper's does, cannot tell the two columns of the figure
-# apart. [Notebook 09](09_exact_empirical_bayes.ipynb) will gain accuracy by using the fact that
-# each snapshot holds a pure tone.
+# that uses only the covariance, as the paper's does, cannot tell the two kinds of snapshot apart.
+# [Notebook 09](09_exact_empirical_bayes.ipynb) will gain accuracy by using the fact that each
+# snapshot holds a pure tone.
 #
 # ## A band-limited process can be predicted
+#
+# *This section is optional: no later notebook needs it.*
 #
 # The rule above predicts a tone's next sample from the last two, but it needs that snapshot's own
 # $\omega$. Can one fixed rule, which knows only the band, predict every snapshot?

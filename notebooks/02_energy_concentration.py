@@ -12,7 +12,8 @@
 # symmetric matrix, and Parseval's identity, which says that a signal has the same energy in time as
 # in frequency.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.linalg import toeplitz
@@ -30,7 +31,8 @@ centers = [0.94, 1.59]  # theta of each band, in radians per sample
 half_width = 0.1  # W, in radians per sample
 seed = 0
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 if n_samples < 16 or half_width <= 0:
     raise ValueError("This notebook needs n_samples of at least 16, and a half_width above 0.")
 bands = concentration.band_intervals(centers, half_width)  # with their mirror images, for later
@@ -57,6 +59,9 @@ times = np.arange(-n_samples, 2 * n_samples + 1)
 pulse = concentration.time_limit(np.ones(times.size), times, n_samples)
 filtered = concentration.band_limit(pulse, low_pass)
 
+# %% tags=["hide-input"]
+# Figure: A rectangular pulse, and the same pulse after band-limiting. That has rounded edges, and
+# ripples that spread beyond the window on both sides.
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 ax.plot(times, pulse, color=COLORS["data"], label="time-limited")
 ax.plot(times, filtered, color=COLORS["truth"], label="then band-limited")
@@ -89,7 +94,10 @@ plt.show()
 #
 # Here is that curve for three sequences, each scaled to have an energy of 1.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The spectra of three sequences of two samples, with the lower half of all frequencies
+# shaded. That of (1, 1) peaks inside the shading, that of (1, 0) is flat, and that of (1, -1) peaks
+# outside.
 omega = np.linspace(-np.pi, np.pi, 401)
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 2.5), sharey=True)
 for ax, pair in zip(axes, [(1, 1), (1, 0), (1, -1)], strict=True):
@@ -209,7 +217,10 @@ print("The largest concentrations:", ", ".join(f"{abs(value):.2%}" for value in 
 # We look at the first sequence, at one whose eigenvalue is nearest one half, and at one a little
 # further on.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three Slepian sequences, each with its spectrum. The first is one smooth hump, with its
+# energy inside the band. A later one oscillates, and its spectrum straddles the band's edges. The
+# third oscillates faster, and lies mostly outside.
 halfway = int(np.argmin(np.abs(values - 0.5)))
 omega = np.linspace(-1, 1, 600) * min(np.pi, 4 * half_width)
 fig, axes = plt.subplots(3, 2, sharex="col", sharey="col", figsize=(7.5, 4.8))
@@ -252,11 +263,14 @@ for name, intervals in sets.items():
     print(f"{name:15} {bins:5.1f} bins, {above:2} eigenvalues above 1/2")
 
 # %% [markdown]
-# The left column below shows the eigenvalues of each set. The right column shows where the
-# well-concentrated sequences put their energy. For it we take the *leading* eigenvectors, those with
-# the largest eigenvalues, one for each bin in $J$, and add up their spectra.
+# Each set has two panels below. The first shows its eigenvalues, and the second shows where the
+# well-concentrated sequences put their energy. For it we take the *leading* eigenvectors, those
+# with the largest eigenvalues, one for each bin in $J$, and add up their spectra.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: For each of three sets of frequencies, two panels. The eigenvalues fall from 1 to 0 at the
+# number of bins in the set. The summed spectra of the leading eigenvectors are high on the set, and
+# near zero elsewhere.
 omega = np.linspace(-np.pi, np.pi, 800)
 fig, axes = plt.subplots(3, 2, sharex="col", sharey="col", figsize=(7.5, 4.8), width_ratios=(2, 3))
 for (left, right), (name, intervals) in zip(axes, sets.items(), strict=True):
@@ -315,6 +329,9 @@ values = concentration.concentration_eigenvalues(n_samples, bands)
 rounding = 1e-13  # well above the solver's error on a matrix of norm 1
 assert values.min() > -rounding and values.max() < 1 + rounding
 
+# %% tags=["hide-input"]
+# Figure: The eigenvalues on a log scale. They stay near 1, and then fall in groups of four, ever
+# more steeply, until they are lost in rounding error.
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 visible = values > rounding
 ax.semilogy(t[visible], values[visible], ".", color=COLORS["truth"])
@@ -402,7 +419,9 @@ padded[window] = vector
 continued = concentration.band_limit(padded, low_pass) / value
 assert np.allclose(continued[window], vector)
 
-# %%
+# %% tags=["hide-input"]
+# Figure: An eigenvector, as dots inside the window. A smooth curve passes through the dots, and
+# goes on oscillating outside the window, where it slowly fades.
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 ax.plot(times, continued, color=COLORS["truth"], linewidth=1, label="band-limited continuation")
 ax.plot(t[::2], vector[::2], linestyle="", label=f"sequence {halfway + 1}", **ROLES["data"])

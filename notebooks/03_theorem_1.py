@@ -8,7 +8,8 @@
 # need the covariance of [notebook 01](01_signal_model.ipynb) and the concentration matrix of
 # [notebook 02](02_energy_concentration.ipynb).
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.linalg import toeplitz
@@ -36,7 +37,8 @@ checkpoint_dir = None
 figure_dir = None
 results_dir = None
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 if n_samples < 16:
     raise ValueError("This notebook needs n_samples of at least 16.")
 
@@ -57,7 +59,8 @@ if n_samples < 16:
 # level stretch, or **plateau**, at $1000 / 40 = 25$ in Fig. 1 and at $1000 / 80 = 12.5$ in Fig. 2.
 
 
-# %%
+# %% tags=["hide-input"]
+# Draw eigenvalues, with their predicted number and height.
 def draw_eigenvalues(ax, values, rank):
     index, plateau = np.arange(1, values.size + 1), values.sum() / rank
     ax.plot(index, values, ".", color=COLORS["truth"], zorder=3, label="eigenvalues")
@@ -70,6 +73,9 @@ def draw_eigenvalues(ax, values, rank):
 W, theta = 2 * np.pi * 0.02, 2 * np.pi * 0.2
 sinc_values = np.linalg.eigvalsh(toeplitz(model.sinc_kernel(np.arange(1000), W)))[::-1]
 
+# %% tags=["hide-input"]
+# Figure: The eigenvalues of the sinc kernel's matrix. They form a plateau at the predicted height,
+# and drop sharply to zero at the predicted rank.
 fig, ax = plt.subplots()
 draw_eigenvalues(ax, sinc_values, rank=1000 * 2 * W / (2 * np.pi))
 ax.set_xlim(0, 140)
@@ -82,6 +88,9 @@ plt.show()
 # %%
 modulated_values = np.linalg.eigvalsh(model.covariance_matrix(1000, theta, W))[::-1]
 
+# %% tags=["hide-input"]
+# Figure: The eigenvalues of the modulated sinc kernel's matrix. The plateau is twice as long as in
+# the last figure and half as high, and again ends at the predicted rank.
 fig, ax = plt.subplots()
 draw_eigenvalues(ax, modulated_values, rank=1000 * 4 * W / (2 * np.pi))
 ax.set_xlim(0, 140)
@@ -110,20 +119,25 @@ assert np.allclose([sinc_values[0] * 2 * W, modulated_values[0] * 4 * W], 2 * np
 # number.
 
 
-# %%
+# %% tags=["hide-input"]
+# Draw the eigenvalues of one band's covariance.
 def draw_band(ax, W, N):
     rank = 2 * W * N / np.pi
     draw_eigenvalues(ax, np.linalg.eigvalsh(model.covariance_matrix(N, theta, W))[::-1], rank)
     ax.set(xlim=(0, max(30, 1.3 * rank)), title=f"$W$ = {W:g}, $N$ = {N}: rank {rank:.3g}")
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three sets of eigenvalues. Doubling the snapshot's length doubles the number of large
+# ones, and so does doubling the half-width.
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 2.6))
 for ax, (half, size) in zip(axes, [(0.1, 100), (0.1, 200), (0.2, 100)], strict=True):
     draw_band(ax, half, size)
 plt.show()
 
-# %%
+# %% tags=["hide-input"]
+# Figure: A band's eigenvalues, with sliders for the half-width and the snapshot's length. They fall
+# to zero at the predicted rank, which is proportional to both.
 slider(draw_band, W=(0.025, 0.05, 0.1, 0.2, 0.4), N=(25, 50, 100, 200, 400))
 
 # %% [markdown]
@@ -151,7 +165,9 @@ assert np.isclose(fraction, concentration.occupied_fraction(bands))
 sizes = np.array([25, 50, 100, 200, 400, 800])
 eigenvalues = {N: concentration.concentration_eigenvalues(N, bands) for N in sizes}
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The eigenvalues against their index as a share of the size, for three sizes. As the size
+# grows, they approach a step from 1 to 0 at the share of the spectrum that the bands fill.
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 2.6), sharey=True)
 for ax, N in zip(axes, (50, 200, 800), strict=True):
     ax.plot(np.arange(1, N + 1) / N, eigenvalues[N], ".", color=COLORS["truth"])
@@ -186,7 +202,10 @@ def M(level, N):
 
 assert M(0.1, 100) == np.sum(eigenvalues[100] >= 0.1)
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The share of the eigenvalues above three levels, against the size. The curve for one half
+# is near the limit throughout. Those for a low and a high level approach it from above and from
+# below.
 fig, ax = plt.subplots()
 for level, marker in {0.01: "v", 0.5: "o", 0.99: "^"}.items():
     shares = [M(level, N) / N for N in sizes]
@@ -277,7 +296,9 @@ for N, values in eigenvalues.items():
 # By steps 1 and 2, $D(N) / N$ tends to zero. The figure shows the terms of this sum. Only the
 # eigenvalues of the transition region add much to it.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The eigenvalues as dots, and each one times 1 minus itself as a bar. Only the few
+# eigenvalues on the way down from 1 to 0 have bars of any height.
 values, index = eigenvalues[200][:50], np.arange(1, 51)
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 ax.plot(index, values, ".", color=COLORS["truth"], label=r"eigenvalue $\lambda_j$")
@@ -357,13 +378,15 @@ lower, upper = eigenvalues[N] @ eigenvalues[N] - levels * n, n / levels
 assert np.all((lower <= counts) & (counts <= upper))
 assert np.allclose(concentration.count_bounds(levels[9], N, bands), (lower[9], upper[9]))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The share of the eigenvalues above each level, between its two bounds. The lower bound
+# comes close at low levels, and the upper bound at high levels.
 fig, ax = plt.subplots()
 ax.fill_between(levels, lower / N, upper / N, color=COLORS["data"], alpha=0.2, label="the bounds")
 ax.plot(levels, counts / N, color=COLORS["truth"], label=rf"$M(\gamma, N) / N$ at $N$ = {N}")
 ax.axhline(fraction, color=COLORS["data"], linestyle="--", label=r"$m(J) / 2\pi$")
 ax.set(xlabel=r"level $\gamma$", ylabel="share of the eigenvalues", ylim=(0, 2.5 * fraction))
-ax.set_title("The lower bound is tight on the left, and the upper on the right")
+ax.set_title("The lower bound is tight at low levels, and the upper at high ones")
 ax.legend()
 plt.show()
 
@@ -427,7 +450,9 @@ omega = 2 * np.pi * (np.arange(N) + 0.5) / N - np.pi  # one frequency in each DF
 density = model.spectral_density(omega, **unequal, noise_variance=0.5)
 values = np.linalg.eigvalsh(model.covariance_matrix(N, **unequal, noise_variance=0.5))[::-1]
 
-# %%
+# %% tags=["hide-input"]
+# Figure: A spectral density with rectangles of two heights over a floor of noise. Sorted, it makes
+# two steps and a floor, and the eigenvalues lie on those steps.
 fig, (left, right) = plt.subplots(1, 2, sharey=True)
 index = np.arange(1, N + 1)
 left.plot(omega, density, color=COLORS["data"])
@@ -493,8 +518,11 @@ def exact_trial(rng, N):
     return {name: np.pi * n / (2 * 2 * N) / truth.half_width - 1 for name, n in counts.items()}
 
 
-# %%
+# %% tags=["hide-input"]
+# Say where the trials run.
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
+
+# %%
 print("Eigenvalues   median error in the half-width   90% of trials")
 for name, error in MonteCarlo(n_trials, **runner).run(exact_trial, N=n_samples).items():
     low, middle, high = np.quantile(error, [0.05, 0.5, 0.95])
@@ -505,23 +533,13 @@ for name, error in MonteCarlo(n_trials, **runner).run(exact_trial, N=n_samples).
 # the transition region, so the band comes out too wide. The level does not matter in the limit, but
 # at $N = 100$ it matters a great deal.
 #
-# ### With noisy data
-#
-# *This section is optional: no later notebook needs it.*
-#
-# From data we get only an estimate of the covariance matrix, and we do not know the height of the
-# plateau. So we cannot set the level at half of it. The paper instead uses the eigenvalue-ratio rule
-# that we met in notebook 00: it counts the eigenvalues up to the largest ratio of one to the next.
-#
-# That rule also counts eigenvalues of the transition region, so its rank is too high, much as with
-# a low level. We can estimate by how many and subtract them, which gives a *corrected* rule. Here
-# we only measure the two, using the regularised form of the ratio rule. Expect it to overstate the
-# half-width, and the correction to remove most of the excess.
-# [Notebook 04](04_covariance_and_rank.ipynb) will teach the ratio rule, and
-# [notebook 14](14_second_order.ipynb) derives the correction.
+# With noisy data we do not know the height of the plateau, so we cannot set the level at half of it.
+# The next notebook teaches the rule that the paper uses instead. It too counts the transition
+# region, as a low level does. Here is what that costs.
 
 
-# %%
+# %% tags=["hide-input"]
+# Measure that rule's error. The run's summary also records that of notebook 14's correction.
 def noisy_trial(rng, **settings):
     truth, drawn = draw_trial(rng, **settings)
     values = np.linalg.eigvalsh(toeplitz_covariance(drawn.snapshots))
@@ -533,9 +551,7 @@ def noisy_trial(rng, **settings):
 settings = {"n_samples": n_samples, "n_snapshots": n_snapshots, "snr_db": snr_db}
 errors = MonteCarlo(n_trials, **runner).run(noisy_trial, **settings)
 bias = {f"{rule}_width_bias": np.median(errors[rule]) for rule in ("ratio", "corrected")}
-print("Median error in the half-width")
-print(f"  eigenvalue-ratio rule, regularised: {bias['ratio_width_bias']:+6.1%}")
-print(f"  corrected rule:                     {bias['corrected_width_bias']:+6.1%}")
+print(f"From noisy data, the median error in the half-width is {bias['ratio_width_bias']:+.0%}")
 save_summary(results_dir, "03_theorem_1", bias)
 
 # %% [markdown]
@@ -617,3 +633,5 @@ save_summary(results_dir, "03_theorem_1", bias)
 #
 # Next, [notebook 04](04_covariance_and_rank.ipynb) estimates the covariance and its rank from
 # snapshots.
+#
+# You can now do [assignment 1](coursework/1_structure.ipynb), and build all this yourself.

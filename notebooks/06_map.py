@@ -11,7 +11,8 @@
 # This notebook covers Section VII. You need the subspace method of [notebook 05](05_subspace.ipynb),
 # Bayes' rule, and linear least squares.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -27,7 +28,7 @@ from ebfreq.map_search import (
     prior_box,
 )
 from ebfreq.model import simulate
-from ebfreq.plots import COLORS, ROLES, shade_bands, use_style
+from ebfreq.plots import COLORS, ROLES, shade_bands, slider, use_style
 from ebfreq.subspace import fit_subspace
 
 use_style()
@@ -47,20 +48,15 @@ checkpoint_dir = None
 # %% [markdown]
 # ## The learned prior
 #
-# We draw the snapshots of notebook 05 again, and estimate the bands as we did there, with the
-# eigenvalue-ratio rule limited to $N/2$. These bands are our prior. From here on the true values
-# serve only to check our answers.
+# We draw the snapshots of notebook 05 again, and estimate the bands as we did there. These bands
+# are our prior. From here on the true values serve only to check our answers.
 
 # %%
 N, n_bands, true_centers = n_samples, len(centers), np.sort(centers)
 settings = {"n_samples": N, "n_snapshots": n_snapshots, "snr_db": snr_db}
 drawn = simulate(true_centers, half_width, rng=seed, **settings)
 Y = drawn.snapshots
-try:
-    fit = fit_subspace(Y, n_bands, guard=False, max_rank=N // 2)
-except ValueError:
-    print("The limited rule found too few angles, so we go on with the regularised rule.")
-    fit = fit_subspace(Y, n_bands)
+fit = fit_subspace(Y, n_bands)
 prior = fit.centers, fit.half_width
 print(f"Estimated centres {fit.centers.round(3)}, half-width {fit.half_width:.3f}")
 
@@ -136,7 +132,9 @@ assert np.isclose(residual @ residual, map_cost(y, fit.centers))
 # Here is the cost across each band, with the other frequencies at their true values.
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The cost across each band, for one snapshot. It has one deep dip, at the snapshot's true
+# frequency, and shallow ripples beside it. The estimated centre lies within the dip.
 def draw_costs(snapshot, path=None):
     data, truth = Y[snapshot], drawn.frequencies[snapshot]
     fig, axes = plt.subplots(1, n_bands, figsize=(8.5, 3), squeeze=False)
@@ -231,7 +229,7 @@ for name, bound in {"our box": fit.half_width, "a small box": np.abs(free).max()
 # are its *iterates*. Solving a nonlinear least-squares problem by a series of linear ones is known
 # as a Gauss-Newton search. (As printed, (51) measures every step from the centre instead of from
 # the latest point, and never fits the amplitudes again. [Notebook
-# 13](13_readings_and_errata.ipynb#the-steps-of-iteration-51) shows why we change both.)
+# 13](13_readings_and_errata.ipynb#The-steps-of-iteration-(51)) shows why we change both.)
 
 
 # %%
@@ -257,6 +255,10 @@ library = local_map(y, *prior, amplitudes="refit", boundary="clip").path
 interior = np.cumprod(((library > low) & (library < high)).all(axis=1)).sum()
 assert np.allclose(path[:interior], library[:interior])
 print(f"From {path[0].round(3)} to {path[-1].round(3)}; truth {drawn.frequencies[near].round(3)}")
+
+# %% tags=["hide-input"]
+# Figure: The same costs, with the points that the search visits. They slide from the estimated
+# centre down to the bottom of the dip, in ever smaller steps.
 draw_costs(near, path)
 
 # %% [markdown]
@@ -286,11 +288,14 @@ for share in (0, 0.25, 0.5, 1):
     print(f"Step of {share:4.2f} δ: root mean square phase error {np.sqrt(np.mean(error**2)):.3f}")
 
 # %% [markdown]
-# The full step, which would give the true frequency, makes the fit *worse*. A quarter of it is best.
-# On the left below, the step must swing the flat line about its left end, and cannot lay it on the
-# black one. On the right we run the real search on such a tone.
+# The full step, which would give the true frequency, makes the fit *worse*. A quarter of it is
+# best. In the first panel, the step must swing the flat line about its left end, and cannot lay it
+# on the black one. In the second we run the real search on such a tone.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Two panels. The snapshot's phase is a rising line, and the fit's a flat one that crosses
+# it in the middle; a step tilts the fit about its left end, so a full step overshoots. Over ten
+# steps of the real search, the error shrinks by a quarter at each.
 steps = local_map(np.cos((1 + delta) * times), 1.0, 0.03, amplitudes="refit").path[:11, 0]
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.4), width_ratios=(3, 2))
 left.plot(times, lead, color=COLORS["truth"], label="the snapshot")
@@ -325,12 +330,43 @@ plt.show()
 
 # %%
 far = np.argmin(np.abs(offsets - 1.25).max(axis=1))
+
+# %% tags=["hide-input"]
+# Figure: The costs for a snapshot whose frequencies are over a bin from the centres. The search
+# starts outside the deep dip, and ends in a shallow ripple beside it.
 draw_costs(far, search(Y[far]))
 
 # %% [markdown]
-# A search that starts in a side lobe stays there, and never finds the deep minimum beside it. The
-# paper expects a single minimum if $W$ is small enough. That is right for $W$ up to about half a
-# bin ([notebook 13](13_readings_and_errata.ipynb#the-minimum-is-unique-only-in-a-narrow-band)
+# A search that starts in a side lobe stays there, and never finds the deep minimum beside it. Try it
+# on our noiseless tone. The slider sets where the search starts, in bins from the true frequency.
+# How far away can you start, and still arrive?
+
+
+# %% tags=["hide-input"]
+# Figure: The cost of a noiseless tone, with a slider for the start of the search, and the points
+# that it visits. From within a bin it slides to the true frequency. From further away it ends in
+# the nearest side lobe.
+def draw_start(ax, start):
+    def cost(bins):
+        return map_cost(tone, 1.03 + one_bin * np.reshape(bins, (-1, 1))) / (tone @ tone)
+
+    one_bin, grid = 2 * np.pi / 100, np.linspace(-3, 3, 301)
+    options = {"amplitudes": "refit", "boundary": "clip", "max_steps": 1000}
+    visited = (local_map(tone, 1.03 + start * one_bin, 0.5, **options).path[:, 0] - 1.03) / one_bin
+    ax.plot(grid, cost(grid), color=COLORS["data"])
+    ax.plot(visited, cost(visited), ls="", label="iterates", **ROLES["map"])
+    ax.plot(start, cost(start), "o", ms=11, mfc="none", color=COLORS["subspace"], label="start")
+    ax.plot(visited[-1], cost(visited[-1]), "kx", ms=8, label="end")
+    ax.set(xlabel="bins from the true frequency", ylabel="cost / energy", ylim=(-0.05, 1.08))
+    ax.set_title(f"Starts at {start:g}, and ends at {visited[-1]:z.2f}")
+    ax.legend(loc="lower left")
+
+
+slider(draw_start, start=np.arange(-1.3, 2.8, 0.2).round(1))
+
+# %% [markdown]
+# The paper expects a single minimum if $W$ is small enough. That is right for $W$ up to about half
+# a bin ([notebook 13](13_readings_and_errata.ipynb#The-minimum-is-unique-only-in-a-narrow-band)
 # counts the minima). The snapshot's frequency and a point of the box are then at most a bin apart,
 # so the whole box lies in the main lobe. Up to $W$ = 1 bin the box may hold a side lobe, but its
 # centre is still in the main lobe, and the search nearly always succeeds. Our box reaches two bins
@@ -344,6 +380,10 @@ draw_costs(far, search(Y[far]))
 local = local_map(Y, *prior, shared=False, amplitudes="refit", rng=seed).frequencies
 estimates = {"from the centres": local, "from a grid": global_map(Y, *prior, shared=False)}
 
+# %% tags=["hide-input"]
+# Figure: Each snapshot's estimate against its true frequency, for two searches. From the centres,
+# only the frequencies within a bin of the centre lie on the diagonal, and the rest form streaks
+# beside it. From a grid, all lie on the diagonal.
 fig, axes = plt.subplots(1, 2, figsize=(8.5, 3.4), sharey=True)
 for ax, (name, found) in zip(axes, estimates.items(), strict=True):
     truth, estimate = ((each - fit.centers) / dft_bin for each in (drawn.frequencies, found))
@@ -355,8 +395,8 @@ axes[0].set_ylabel("estimate (bins from the centre)")
 plt.show()
 
 # %% [markdown]
-# A point on the diagonal is a correct estimate. The streaks beside it, on the left, are searches
-# that ended in a side lobe, mostly the first, 1.4 bins from the truth. On the right the points
+# A point on the diagonal is a correct estimate. The streaks beside it are searches from the centres
+# that ended in a side lobe, mostly the first, 1.4 bins from the truth. From a grid, the points
 # follow the diagonal across the whole band. **The MAP estimates the frequency that the snapshot
 # drew, not the band's centre.**
 #
@@ -402,17 +442,17 @@ if drawn.noise_variance > 0:  # with no noise the bound is zero, and there is no
 # %%
 def coverage_trial(rng, **settings):
     past = simulate(true_centers, half_width, rng=rng, **settings).snapshots
-    try:
-        learned = fit_subspace(past, n_bands, guard=False, max_rank=N // 2)
-    except ValueError:  # too few angles: no interval, so nothing is covered
-        return {"coverage": 0.0, "width": 0.0}
+    learned = fit_subspace(past, n_bands)
     new = true_centers + half_width * rng.uniform(-1, 1, (100, n_bands))
     covered = np.abs(new - learned.centers) <= learned.half_width
     return {"coverage": covered.mean(), "width": learned.half_width / half_width}
 
 
-# %%
+# %% tags=["hide-input"]
+# Say where the trials run.
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
+
+# %%
 print("SNR (dB)   coverage   median width over the true one")
 for level in (snr_db, snr_db - 15, snr_db - 30):
     run = MonteCarlo(n_trials, **runner).run(coverage_trial, **settings | {"snr_db": level})
@@ -420,7 +460,7 @@ for level in (snr_db, snr_db - 15, snr_db - 30):
 
 # %% [markdown]
 # In weak noise the estimated band is too wide, so it holds nearly every frequency. In strong noise
-# it is too narrow, and holds few. Recall from notebook 04 that the estimated signal eigenvalues
+# it is too narrow, and misses many. Recall from notebook 04 that the estimated signal eigenvalues
 # form a slope. Strong noise buries the low end of that slope, and only the first few eigenvalues
 # still stand out. The largest ratio then lies among those, so the rule counts too few.
 #
@@ -473,7 +513,10 @@ print(f"Local search {searched.round(3)}, pooled MAP by grid {pooled.round(3)}")
 # which is twice the periodogram. The least cost is therefore where the sum of the periodograms is
 # highest.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The share of all the snapshots' energy that one frequency explains, across each band. The
+# curve has several bumps. The pooled MAP is on the highest, and the local search on the one nearest
+# to the estimated centre.
 fig, axes = plt.subplots(1, n_bands, figsize=(8.5, 3), sharey=True, squeeze=False)
 for band, ax in enumerate(axes[0]):
     grid = np.r_[np.linspace(low[band], high[band], 201), searched[band], pooled[band]]
@@ -501,7 +544,7 @@ plt.show()
 # apart, and the pooled MAP is the frequency of the loudest snapshot. Now suppose that we let $L$
 # grow without limit at each $N$, and only then increase $N$. The chance bumps are averaged away,
 # and the conjecture nearly holds, for bands that are far from each other and from 0 and $\pi$.
-# [Notebook 14](14_second_order.ipynb#3-the-limits-of-the-map) works out both limits.
+# [Notebook 14](14_second_order.ipynb#3.-The-limits-of-the-MAP) works out both limits.
 #
 # ## Exercises
 #

@@ -69,6 +69,7 @@ def _stack(figure: Figure, places: list[list[Axes]]) -> float:
     for index, twins in enumerate(places):
         for ax in twins:
             ax.set_subplotspec(grid[index])
+            _wrap(ax.yaxis.label, heights[index] - 0.4)
     for ax in figure.axes:
         if ax.get_label() == "<colorbar>":
             ax.set_box_aspect(12 * len(places))  # or it would grow as wide as it has grown tall
@@ -122,13 +123,18 @@ def _move_below(owner: Figure | Axes, old: Legend) -> Legend:
 
 
 def _wrap(text: Text, inches: float) -> None:
-    """Break the text into lines of at most this width. A formula is never split."""
-    if text.get_window_extent().width <= inches * text.figure.dpi:
+    """Break the text into lines of at most this length. A formula is never split."""
+
+    def fits() -> bool:
+        box = text.get_window_extent()
+        return (box.height if text.get_rotation() else box.width) <= inches * text.figure.dpi
+
+    if fits():
         return
     lines: list[str] = []
     for word in re.findall(r"(?:\$.*?\$|\S)+", text.get_text()):
         text.set_text(f"{lines[-1]} {word}" if lines else word)
-        if lines and text.get_window_extent().width <= inches * text.figure.dpi:
+        if lines and fits():
             lines[-1] = text.get_text()
         else:
             lines.append(word)

@@ -18,8 +18,11 @@ from nbformat import NotebookNode
 from PIL import Image
 from sphinx.application import Sphinx
 
+from ebfreq._cli.notebooks import student_notebook
+
 PHONE = "(max-width: 36rem)"
 PLUMBING = re.compile(r"(n_jobs|scheduler|\w+_dir) = ")
+FIGURE_LINK = re.compile(r"^!\[([^]]*)\]\((?:\.\./)?figures/(\w+)\.png\)$", re.MULTILINE)
 SECTION_LINK = re.compile(r"(\]\([\w./]*\.ipynb#)((?:[^()\s]|\([^()\s]*\))+)\)")
 
 
@@ -89,6 +92,8 @@ def prepare_notebook(app: Sphinx, page: str, source: list[str]) -> None:
     """Rewrite a stored notebook before myst-nb reads it."""
     if not page.startswith("notebooks/"):
         return
+    if page.startswith("notebooks/coursework/"):
+        source[0] = student_notebook(source[0])
     notebook, cells = nbformat.reads(source[0], as_version=4), []
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", ())
@@ -102,6 +107,21 @@ def prepare_notebook(app: Sphinx, page: str, source: list[str]) -> None:
         cells += without_plumbing(cell) if tags == ["parameters"] else [cell]
     notebook.cells = cells
     source[0] = json.dumps(notebook)
+
+
+def use_notebooks_figures(app: Sphinx, page: str, source: list[str]) -> None:
+    """Where a page shows a file from figures/, show the notebook's picture, which suits a phone."""
+
+    def replacement(link: re.Match[str]) -> str:
+        for path in sorted(Path(app.srcdir).glob("notebooks/*.ipynb")):
+            for cell in nbformat.read(path, as_version=4).cells:
+                if f'figure_dir, "{link[2]}"' in cell.source:
+                    return (
+                        f"<div>{picture(cell.outputs[-1], link[1], Path(app.outdir), page)}</div>"
+                    )
+        return link[0]
+
+    source[0] = FIGURE_LINK.sub(replacement, source[0])
 
 
 def translate_links(_app: Sphinx, _page: str, source: list[str]) -> None:
@@ -124,6 +144,7 @@ def follow_jupyter(_app: Sphinx, tree: nodes.document) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", prepare_notebook)
+    app.connect("source-read", use_notebooks_figures)
     app.connect("source-read", translate_links)
     app.connect("doctree-read", follow_jupyter)
     return {"parallel_read_safe": True}
