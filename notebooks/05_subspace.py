@@ -13,7 +13,8 @@
 # eigenvalue-ratio rule of [notebook 04](04_covariance_and_rank.ipynb), least squares, and the
 # singular value decomposition.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.linalg import orthogonal_procrustes, toeplitz
@@ -25,7 +26,7 @@ from ebfreq.experiments.monte_carlo import MonteCarlo
 from ebfreq.experiments.protocol import FIG7_BANDS, center_error, width_error
 from ebfreq.experiments.summary import save_summary
 from ebfreq.likelihood import log_likelihood
-from ebfreq.plots import COLORS, ROLES, save_figure, shade_bands, use_style
+from ebfreq.plots import COLORS, ROLES, save_figure, shade_bands, slider, use_style
 from ebfreq.rank import ratio_rank
 from ebfreq.realization import realize
 from ebfreq.subspace import fit_lags, fit_subspace
@@ -76,12 +77,17 @@ results_dir = None
 turned = np.radians(30) * np.arange(1, 11)
 wheel = np.column_stack([np.cos(turned), np.sin(turned)])
 tones = {"cosine and sine": wheel, "two mixtures of them": wheel @ [[1.2, 0.5], [-0.3, 0.7]]}
-fig, axes = plt.subplots(1, 2, figsize=(7, 3), sharex=True, sharey=True)
-for ax, (name, H) in zip(axes, tones.items(), strict=True):
+for name, H in tones.items():
     A = np.linalg.lstsq(H[:-1], H[1:])[0]
     assert np.allclose(H[:-1] @ A, H[1:])
     angle = np.degrees(np.angle(np.linalg.eigvals(A)).max())
     print(f"{name:21} A = {A.round(2).tolist()}, eigenvalues at ±{angle:.0f}°")
+
+# %% tags=["hide-input"]
+# Figure: The rows of two matrices, as points joined in the order of time. With a cosine and a sine
+# as columns they step evenly round a circle. With two mixtures of those they step round an ellipse.
+fig, axes = plt.subplots(1, 2, figsize=(7, 3), sharex=True, sharey=True)
+for ax, (name, H) in zip(axes, tones.items(), strict=True):
     ax.plot(*H.T, linewidth=0.8, **ROLES["subspace"])
     for t in (1, 2, 3, 10):
         ax.annotate(f"$t$ = {t}", 0.72 * H[t - 1], ha="center", va="center", fontsize=8)
@@ -137,7 +143,9 @@ def share_held(omega):
 print(f"A tone at 0.94, in a band:    {share_held(0.94):3.0%}")
 print(f"A tone at 1.25, between them: {share_held(1.25):3.0%}")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The share of a tone's energy that sixteen eigenvectors hold, against its frequency. It is
+# near 100% across both bands, and falls quickly to near zero outside them.
 grid = np.linspace(0.5, 2, 400)
 fig, ax = plt.subplots(figsize=(7.5, 2.6))
 ax.plot(grid, [100 * share_held(omega) for omega in grid], color=COLORS["subspace"])
@@ -169,16 +177,21 @@ plt.show()
 
 # %%
 random_columns = np.linalg.qr(np.random.default_rng(seed).standard_normal(H.shape)).Q
-fig, axes = plt.subplots(2, 1, figsize=(8.5, 4.2), sharex=True)
-for ax, columns, name in zip(axes, (H, random_columns), ("Eigenvectors", "Random"), strict=True):
+fits = {}
+for name, columns in {"Eigenvectors": H, "Random": random_columns}.items():
     shifted = columns[1:]
     fitted = columns[:-1] @ np.linalg.lstsq(columns[:-1], shifted)[0]
     left_over = np.sum((shifted - fitted) ** 2) / np.sum(shifted**2)
     print(f"{name:12} {left_over:6.2%} of the shifted columns' energy is not fitted")
-    ax.plot(np.arange(1, 100), shifted[:, 0], ls="", label="column 1, shifted", **ROLES["truth"])
-    ax.plot(
-        np.arange(1, 100), fitted[:, 0], c=COLORS["subspace"], label="its fit by the 16 columns"
-    )
+    fits[name] = shifted[:, 0], fitted[:, 0]
+
+# %% tags=["hide-input"]
+# Figure: A shifted column as points, and its fit by the unshifted columns as a line. For the
+# eigenvectors the line passes through every point. For random columns it misses most of them.
+fig, axes = plt.subplots(2, 1, figsize=(8.5, 4.2), sharex=True)
+for ax, (name, (shifted, fitted)) in zip(axes, fits.items(), strict=True):
+    ax.plot(np.arange(1, 100), shifted, ls="", label="column 1, shifted", **ROLES["truth"])
+    ax.plot(np.arange(1, 100), fitted, c=COLORS["subspace"], label="its fit by the 16 columns")
     ax.set(title=name, ylabel="value")
 axes[1].set_xlabel("time $t$ (samples)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
@@ -240,13 +253,14 @@ lags = np.array([np.mean(centred[:, lag:] * centred[:, : N - lag]) for lag in ra
 
 # %% [markdown]
 # **Step 2. Estimate the rank** $n$, the number of eigenvectors to keep. The eigenvalue-ratio rule
-# (52) cuts where an eigenvalue is largest in proportion to the next. As in notebook 04 we limit the
-# rule to $N/2$. The rank also gives the half-width, $\hat W = \pi n / (2\nu N)$ (34).
+# (52) cuts where an eigenvalue is largest in proportion to the next. As in notebook 04, we first
+# put a floor under the eigenvalues. The rank also gives the half-width, $\hat W = \pi n / (2\nu N)$
+# (34).
 
 # %%
 values, vectors = np.linalg.eigh(toeplitz(lags))
 values, vectors = values[::-1], vectors[:, ::-1]
-n = ratio_rank(values, guard=False, max_rank=N // 2)
+n = ratio_rank(values, min_rank=2 * n_bands)
 print(f"Rank {n}, asymptotically {2 * n_bands * half_width * N / np.pi:.1f}")
 print(f"Half-width {np.pi * n / (2 * n_bands * N):.3f}, truly {half_width:.3f}")
 
@@ -257,8 +271,8 @@ print(f"Half-width {np.pi * n / (2 * n_bands * N):.3f}, truly {half_width:.3f}")
 # %%
 H = vectors[:, :n]
 
-# %%
-# Not part of the method. In very heavy noise n can be too low to give every band an angle.
+# %% tags=["hide-input"]
+# In very heavy noise, raise a rank that is too low to give every band an angle.
 if (enough := fit_subspace(Y, n_bands, rank=n).rank) > n:
     print(f"The paper's method stops here: rank {n} is too low. We go on with {enough}.")
     n, H = enough, vectors[:, :enough]
@@ -323,35 +337,74 @@ found = np.sort([angles[clusters.labels_ == band].mean() for band in range(n_ban
 print("Estimated centres:", found.round(3), " true centres:", true_centers.round(3))
 print(f"Centre error {center_error(found, centers):.2%}")
 
-# %%
+
+# %% tags=["hide-input"]
+# Figure: Four of the eigenvectors, which oscillate, and swell and fade. Then the eigenvalues of the
+# rotation on the unit circle, where they lie on the arcs of the two bands and of their mirror images.
+def draw_circle(ax, eigenvalues):
+    around = np.linspace(-np.pi, np.pi, 2000)
+    circle = np.array([np.cos(around), np.sin(around)])
+    arcs = np.where(model.spectral_density(around, centers, half_width) > 0, circle, np.nan)
+    ax.plot(*circle, color=COLORS["data"], linewidth=0.6)
+    ax.plot(*arcs, color=COLORS["truth"], alpha=0.2, lw=12, solid_capstyle="butt", label="bands")
+    points = eigenvalues.real, eigenvalues.imag
+    ax.plot(*points, ls="", markersize=3, label="eigenvalues", **ROLES["subspace"])
+    ax.set(aspect="equal", xlabel="real part", ylabel="imaginary part")
+
+
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.4), width_ratios=(3, 2))
 shown = np.linspace(0, n - 1, 4).astype(int)
 traces = 0.45 * H[:, shown] / np.abs(H[:, shown]).max(axis=0) - np.arange(4)
 left.plot(np.arange(1, N + 1), traces, color=COLORS["subspace"], linewidth=1)
 left.set(yticks=-np.arange(4), yticklabels=shown + 1, title="Step 3. Four of the eigenvectors")
 left.set(xlabel="time $t$ (samples)", ylabel="column of $H$")
-around = np.linspace(-np.pi, np.pi, 2000)
-circle = np.array([np.cos(around), np.sin(around)])
-arcs = np.where(model.spectral_density(around, centers, half_width) > 0, circle, np.nan)
-right.plot(*circle, color=COLORS["data"], linewidth=0.6)
-right.plot(*arcs, color=COLORS["truth"], alpha=0.2, lw=12, solid_capstyle="butt", label="bands")
-points = eigenvalues.real, eigenvalues.imag
-right.plot(*points, ls="", markersize=3, label="eigenvalues", **ROLES["subspace"])
-right.set(aspect="equal", xlabel="real part", ylabel="imaginary part", title="Step 5. Eigenvalues")
+draw_circle(right, eigenvalues)
+right.set_title("Step 5. Eigenvalues")
 right.legend(loc="center")
 plt.show()
 
 # %% [markdown]
-# The eigenvectors on the left oscillate, but they swell and fade, so each is a mixture of several
-# frequencies. Only the space that they span *together* is shift invariant. On the right, the
-# eigenvalues of $A$ have sorted that space into frequencies, and they lie in the bands.
+# The eigenvectors oscillate, but they swell and fade, so each is a mixture of several frequencies.
+# Only the space that they span *together* is shift invariant. The eigenvalues of $A$ have sorted
+# that space into frequencies, and they lie in the bands.
 #
-# From here on we use the library. `fit_subspace(Y, n_bands, guard=False, max_rank=N // 2)` runs these
-# six steps, and `fit_lags` runs the last five. The two options select the rule limited to $N/2$.
-# Without them you get the regularised rule of notebook 04, which is safer in clean data.
+# ### What if we keep another number of eigenvectors?
+#
+# The slider repeats steps 3 to 6 with the rank that you choose. Only the upper half of the circle is
+# drawn, since the lower is its mirror image. Before you move it, guess where the new angles will
+# appear as the rank grows.
+
+
+# %% tags=["hide-input"]
+# Figure: The eigenvalues on the upper half of the unit circle, with a slider for the rank, and a
+# spoke at each estimated centre. At low ranks they lie inside the two bands. As the rank grows they
+# fill the bands, then spill over the edges, and at last appear far away and pull the spokes aside.
+def draw_rank(ax, rank):
+    forced = fit_subspace(Y, n_bands, rank=rank)
+    draw_circle(ax, np.exp(1j * forced.phases))
+    spokes = np.outer([0, 0.95], np.exp(1j * forced.centers))
+    lines = ax.plot(spokes.real, spokes.imag, color=COLORS["subspace"], linewidth=1)
+    lines[0].set_label("centres found")
+    error = center_error(forced.centers, centers)
+    ax.set(title=f"Rank {forced.rank}: centre error {error:.1%}", xlim=(-1.1, 1.1), ylim=(0, 1.5))
+    ax.set_yticks([0, 0.5, 1])
+    ax.legend(loc="upper center", ncols=3, columnspacing=0.8, handlelength=1, handletextpad=0.5)
+
+
+offered = (4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 60)
+slider(draw_rank, rank=[rank for rank in offered if rank < N])
+
+# %% [markdown]
+# With too few eigenvectors, the angles go wherever these snapshots happened to put the most power.
+# More of them fill the bands, and then add angles just outside *both* edges, which hardly move the
+# means. The trouble starts when we keep eigenvectors of the noise. Their angles fall anywhere, and
+# step 6 counts them as fully as the others.
+#
+# From here on we use the library. `fit_subspace(Y, n_bands)` runs these six steps, and `fit_lags`
+# runs the last five.
 
 # %%
-fit = fit_subspace(Y, n_bands, rank=n)
+fit = fit_subspace(Y, n_bands)
 assert np.allclose(fit.basis @ fit.basis.T, H @ H.T)  # an eigenvector's sign is arbitrary
 assert np.allclose(fit.phases, angles)  # the paper calls them phase angles
 assert np.allclose(fit.centers, optimal_centers(angles, n_bands))
@@ -363,16 +416,19 @@ print("The library's centres:", fit.centers.round(3))
 # We have replaced the bands by a few fixed sinusoids. Their spectrum is a **line spectrum**, with
 # one line at each angle of $A$. Its formula (44) also gives each line a power, which `realize`
 # computes. The centres do not use those powers, so we leave them to [notebook 13, "The weights of the
-# line spectrum"](13_readings_and_errata.ipynb#the-weights-of-the-line-spectrum).
+# line spectrum"](13_readings_and_errata.ipynb#The-weights-of-the-line-spectrum).
 #
 # The paper's Fig. 7 is the line spectrum of one random draw. Its text says that the draw had rank
 # 20 and estimated centres of 0.1503 and 0.2532 cycles per sample. Multiplied by $2\pi$, those are
 # 0.944 and 1.591 radians per sample, which is a centre error of 0.3%. We cannot repeat that draw,
-# but we can make many, and see whether it is typical. A fit that finds fewer angles than bands has
-# failed, and counts as an infinite error.
+# but we can make many, and see whether it is typical. These trials check the paper, so they leave
+# out our floor. They keep rule (52) from the smallest eigenvalues by searching only the first
+# $N/2$, which is [closer to its text](13_readings_and_errata.ipynb#The-range-of-the-rank-rule). A
+# fit that finds fewer angles than bands has failed, and counts as an infinite error.
 
 
-# %%
+# %% tags=["hide-input"]
+# One trial: simulate, fit and score.
 def score(lags):
     try:
         fit = fit_lags(lags, n_bands, guard=False, max_rank=lags.size // 2)
@@ -387,7 +443,8 @@ def trial(rng, **settings):
     return score(covariance.lag_covariances(drawn.snapshots))
 
 
-# %%
+# %% tags=["hide-input"]
+# Run the trials, and count their ranks.
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
 draws = MonteCarlo(n_trials, **runner).run(trial, **settings)
 ranks, counts = np.unique(draws["rank"], return_counts=True)
@@ -405,7 +462,8 @@ save_summary(results_dir, "05_subspace", {"fig7_center_error": middle})
 # To match the paper we draw our *first* trial of rank 20. If there is none, we take the commonest
 # rank.
 
-# %%
+# %% tags=["hide-input"]
+# Find that draw's lines, and how far they lie outside the bands.
 wanted = 20 if 20 in ranks else ranks[np.argmax(counts * (ranks > 0))]
 first = np.argmax(draws["rank"] == wanted)
 shown = fit_lags(draws["lags"][first], n_bands, rank=max(wanted, 1))
@@ -418,7 +476,9 @@ outside = f"{np.sum(beyond > 0)} of its {lines.size} lines lie outside the true 
 outside += f", by at most {beyond.max():.2f} DFT bin." if beyond.max() > 0 else "."
 print(outside)
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The line spectrum of one draw. Each true band has become a group of vertical lines, the
+# outermost at or just beyond its edges. The estimated centres lie almost on the true ones.
 hertz = 1 / (2 * np.pi)
 fig, ax = plt.subplots()
 shade_bands(hertz * true_centers, hertz * half_width, ax=ax, label="true bands")
@@ -464,7 +524,8 @@ plt.show()
 # We let $N$ grow in three ways: with the exact covariance ($L = \infty$), with $L = N$, and with only
 # ten snapshots. Beside the centre error we draw the **width error**, $(\hat W - W) / W$.
 
-# %%
+# %% tags=["hide-input"]
+# Run the trials at each size.
 sizes, medians = [50, 100, 200, 400], {"L = ∞": [], "L = N": [], "L = 10": []}
 few = MonteCarlo(min(n_trials, max(3, n_trials // 40)), **runner)
 for size in sizes:
@@ -476,7 +537,10 @@ for size in sizes:
     for name, run in zip(medians, runs, strict=True):
         medians[name].append((np.median(run["center"]), np.median(run["width"])))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The centre error and the width error against the snapshot's length. With the exact
+# covariance, or as many snapshots as samples, both fall. With ten snapshots the centre error stays
+# high, and the width ends too small.
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.2))
 looks = [ROLES["truth"], ROLES["subspace"], ROLES["subspace"] | {"ls": "--", "mfc": "white"}]
 for (name, errors), look in zip(medians.items(), looks, strict=True):
@@ -540,7 +604,9 @@ quadratic = np.sum(Y.T * np.linalg.solve(Sigma, Y.T))
 at_truth = -L / 2 * np.linalg.slogdet(Sigma).logabsdet - quadratic / 2
 assert np.isclose(at_truth, log_likelihood(Y, centers, half_width, 1.0, noise))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The log-likelihood against a trial centre. It has one narrow peak, at the first true band,
+# and is almost flat everywhere else.
 grid, known = np.linspace(0, np.pi, 200), (half_width, 1.0, noise)
 profile = np.array([log_likelihood(Y, [moved, *centers[1:]], *known) for moved in grid])
 fig, ax = plt.subplots(figsize=(7.5, 3))
@@ -569,7 +635,7 @@ plt.show()
 #   turn.
 # - **The bands have similar powers.** Unequal powers do not change the true rank (Remark 3). But
 #   the largest ratio may then lie between a strong band's eigenvalues and a weak band's, and the
-#   weak band is lost ([notebook 13](13_readings_and_errata.ipynb#a-weak-band-can-be-lost) shows
+#   weak band is lost ([notebook 13](13_readings_and_errata.ipynb#A-weak-band-can-be-lost) shows
 #   when).
 # - **The frequencies fill bands.** If they are fixed, two eigenvectors for each are enough. Shift
 #   invariance then gives the classical method called ESPRIT (Remark 6), which
@@ -577,24 +643,22 @@ plt.show()
 #
 # ## Exercises
 #
-# **1. The wrong rank.** For bands at 0.9 and 1.6 with $W = 0.1$ and $N = 100$, the asymptotic rank
-# is about 13. Force the ranks 4, 12, 16, 20 and 60, with the argument `rank` of `fit_subspace`. Which
-# will spoil the centres?
+# **1. Noise in the circle.** The slider showed that a rank of 60 spoils the centres. Would cleaner
+# data save it? Take bands at 0.9 and 1.6 with $W = 0.1$, at 15 dB and at 40 dB, and force the ranks 16
+# and 60 with the argument `rank` of `fit_subspace`.
 #
 # <details><summary>Solution</summary>
 #
-# The centre errors are 3.4%, 0.48%, 0.16%, 0.27% and 39%. Rank 4 keeps one line for each band, which
-# goes wherever this draw put the most power. Ranks 12 to 20 differ by lines at both edges of each
-# band, which hardly move the mean. Rank 60 adds eigenvectors of the noise. Their lines fall anywhere,
-# and step 6 counts them as fully as the others.
+# No. Step 3 keeps the eigenvectors and forgets their eigenvalues. So an eigenvector that holds almost
+# no power counts as fully as the first, however weak the noise is. At both levels rank 16 errs by
+# under 1%, and rank 60 by over 10%.
 #
 # ```python
-# panel = model.simulate([0.9, 1.6], 0.1, rng=0).snapshots
-# errors = {}
-# for forced in (4, 12, 16, 20, 60):
-#     errors[forced] = center_error(fit_subspace(panel, 2, rank=forced).centers, [0.9, 1.6])
-#     print(f"Rank {forced}: {errors[forced]:.2%}")
-# assert errors[16] < min(errors[4], errors[60])
+# for level in (15, 40):
+#     panel = model.simulate([0.9, 1.6], 0.1, snr_db=level, rng=0).snapshots
+#     good, bad = (center_error(fit_subspace(panel, 2, rank=r).centers, [0.9, 1.6]) for r in (16, 60))
+#     print(f"{level} dB: {good:.2%} at rank 16, and {bad:.0%} at rank 60")
+#     assert good < 0.01 and bad > 0.1
 # ```
 #
 # </details>
@@ -650,3 +714,5 @@ plt.show()
 #   method needs none.
 #
 # We have now learned the prior. Next, [notebook 06](06_map.ipynb) uses it on each snapshot.
+#
+# You can now do [assignment 2](coursework/2_estimation.ipynb), and build the method yourself.

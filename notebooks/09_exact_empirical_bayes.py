@@ -12,7 +12,8 @@
 # This notebook goes beyond the paper. You need the model of [notebook 01](01_signal_model.ipynb), and
 # Bayes' rule and the Cramér-Rao bound as in [notebook 06](06_map.ipynb).
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import warnings
 from dataclasses import replace
 from functools import cache
@@ -72,7 +73,9 @@ for count in (10, 100, 1000):
 # were its frequency. We shall find that it is proportional to about $e^{P(\omega)}$, and a fall of
 # 1.6 in $P$ makes a frequency five times less likely. Here are both curves for the tone alone.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: A tone's periodogram, which has a broad peak, and its likelihood, which is a spike about a
+# tenth as wide at the same place.
 bins = np.linspace(-1.5, 1.5, 601)
 peak = 50 * np.sinc(bins) ** 2
 fig, ax = plt.subplots(figsize=(7.5, 2.6))
@@ -135,7 +138,9 @@ log_curves = rho / (1 + rho) * np.abs(spectra) ** 2 / (n_samples * noise_varianc
 curves = np.exp(log_curves - log_curves.max(axis=1, keepdims=True))
 curves /= curves.sum(axis=1, keepdims=True)
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The likelihood curves of twelve snapshots across the band. Each is a narrow peak near that
+# snapshot's true frequency. Some are tall and sharp, and others low and broad.
 fig, ax = plt.subplots()
 ax.plot(omega, curves[:12].T / (omega[1] - omega[0]), color=COLORS["data"], linewidth=1)
 ax.plot(drawn.frequencies[:12], np.zeros(12), ls="", ms=8, label="true frequency", **ROLES["truth"])
@@ -219,7 +224,9 @@ def posterior(count):
     return mass / mass.sum()
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The posterior of the centre and the half-width, for three numbers of snapshots. It is a
+# wedge that stands on its point, near the truth, and it shrinks as snapshots are added.
 def draw_posterior(ax, L):
     extent = (*thetas[[0, -1]], *widths[[0, -1]])
     ax.imshow(posterior(L).T, cmap="Greens", origin="lower", aspect="auto", extent=extent)
@@ -239,7 +246,9 @@ plt.show()
 # every peak. Move the centre to either side, and the band must widen to keep them all, which makes
 # it less likely. The wedge shrinks quickly as snapshots arrive.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The posterior of the centre and the half-width, with a slider for the number of snapshots.
+# The wedge closes in on the truth as that grows.
 slider(draw_posterior, L=(3, 5, 10, 20, 40, 80, 160))
 
 # %% [markdown]
@@ -280,10 +289,13 @@ for name, grid, shares, library in (
 # We also test the intervals. They are **calibrated** if an 80% interval holds the truth in 80% of
 # trials, and likewise at every other level.
 
-# %%
+# %% tags=["hide-input"]
+# Say where the trials run.
 monte_carlo = MonteCarlo(
     n_trials, seed=seed, n_jobs=n_jobs, scheduler=scheduler, checkpoint_dir=checkpoint_dir
 )
+
+# %%
 levels = np.array([0.2, 0.4, 0.6, 0.8, 0.95])
 
 
@@ -303,6 +315,11 @@ def rate_trial(rng, **settings):
 # %%
 counts = [10, 30, 100, 300]
 runs = [monte_carlo.run(rate_trial, n_snapshots=count) for count in counts]
+
+# %% tags=["hide-input"]
+# Figure: Two panels. The centre's error against the number of snapshots: the marginal method starts
+# on the oracle's steep line and bends away, while the subspace method falls more slowly. The share
+# of intervals that hold the truth against their level, which is close to the diagonal.
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4))
 for name, role in ("subspace", "subspace"), ("marginal", "marginal"), ("oracle", "truth"):
     errors = [np.median(run[name]) for run in runs]
@@ -320,11 +337,12 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# On the left, the subspace method should have a slope near $-1/2$, as a mean has, and the oracle
-# one near $-1$. The marginal method can follow the oracle only while the gap $2W/L$ at the band's
-# edge is wider than a likelihood peak. After that, noise blurs the edge, and its slope must tend to
-# $-1/2$. That is why its curve starts on the oracle's and then bends away. On the right, calibrated
-# intervals lie on the diagonal. The [accuracy page](../docs/accuracy.md) has more trials.
+# In the first panel, the subspace method should have a slope near $-1/2$, as a mean has, and the
+# oracle one near $-1$. The marginal method can follow the oracle only while the gap $2W/L$ at the
+# band's edge is wider than a likelihood peak. After that, noise blurs the edge, and its slope must
+# tend to $-1/2$. That is why its curve starts on the oracle's and then bends away. In the second,
+# calibrated intervals lie on the diagonal. The [accuracy page](../docs/accuracy.md) has more
+# trials.
 #
 # ## What the prior is worth
 #
@@ -351,7 +369,10 @@ for snr in snrs:
     errors["no prior"].append(np.abs(top - truth[:, 0]))
     errors["learned prior"].append(np.abs(fit.predict(rows) - truth)[:, 0])
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The frequency error and the share of gross errors against the signal-to-noise ratio. In
+# weak noise both methods lie on the Cramér-Rao bound. In strong noise the learned prior has fewer
+# gross errors, and far smaller ones.
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), sharex=True)
 threshold = {}
 for (name, sizes), role in zip(errors.items(), ("peer", "marginal"), strict=True):
@@ -367,14 +388,15 @@ right.set(xlabel="SNR (dB)", ylabel="gross errors (%)", title="How often the wro
 fig.legend(loc="outside lower center", ncols=4)
 plt.show()
 
-# %%
+# %% tags=["hide-input"]
+# Print the thresholds.
 print("threshold:", ", ".join(f"{name} {snr:.1f} dB" for name, snr in threshold.items()))
 print(f"the prior is worth {threshold['no prior'] - threshold['learned prior']:.1f} dB")
 
 # %% [markdown]
 # When the noise is weak the right peak always wins, and a prior has nothing to add. In strong noise
 # it helps in two ways. It lowers the threshold, and it keeps even a gross error inside the band.
-# Read the left panel from right to left, as the noise grows. Each curve leaves the bound a few dB
+# Read the first panel from right to left, as the noise grows. Each curve leaves the bound a few dB
 # above its threshold, while gross errors are still rare. A gross error is so large that even one in
 # a thousand raises the root mean square (RMS).
 #
@@ -438,7 +460,9 @@ recording = hum + np.random.default_rng(0).normal(size=t.size)
 hum_fit = ebfreq.estimate(recording, n_bands=1, fs=400, snapshot_length=400)
 print(hum_fit)
 
-# %%
+# %% tags=["hide-input"]
+# Figure: A spectrogram of the hum, with each snapshot's estimated frequency as a dot on its
+# wandering ridge. Horizontal lines mark the learned band's centre and half-width.
 fig, ax = plt.subplots(figsize=(8.5, 3.2))
 hum_fit.plot_tracks(ax)
 center, reach = hum_fit.centers[0], hum_fit.half_widths[0]
@@ -534,3 +558,5 @@ plt.show()
 # The same likelihood curves serve other priors too, which
 # [notebook 15](15_learning_the_prior.ipynb) takes up. Next, [notebook 10](10_comparison.ipynb)
 # compares this method and the paper's with others.
+#
+# You can now do [assignment 3](coursework/3_bayes.ipynb), and score an estimator of your own.

@@ -14,7 +14,8 @@
 # [notebook 10](10_comparison.ipynb), and the noise-like bands of
 # [notebook 16](16_noise_like_bands.ipynb).
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
@@ -40,7 +41,8 @@ n_jobs = -1
 scheduler = None
 checkpoint_dir = None
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters, and load or simulate the last part's recording.
 if n_samples < 8 or n_snapshots < 4:
     raise ValueError("this lesson needs at least 8 sensors (n_samples) and 4 snapshots")
 problems = (
@@ -59,10 +61,13 @@ problems = (
 # quarter of a wavelength. So each sensor is a quarter of a cycle ahead of the one before, and the
 # pattern repeats every four sensors.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The slanting crests of a plane wave reach a row of twelve sensors, from 30 degrees off
+# broadside. Their readings at one moment trace a sinusoid along the row, which repeats every four
+# sensors.
 x, y = np.meshgrid(np.linspace(-0.5, 11.5, 300), np.linspace(0, 3.5, 90))
 toward, sensors = np.array([np.sin(np.pi / 6), np.cos(np.pi / 6)]), np.arange(12)
-fig, (top, bottom) = plt.subplots(2, figsize=(7.5, 4.4), sharex=True, height_ratios=(3, 2))
+fig, (top, bottom) = plt.subplots(2, figsize=(7.5, 4.6), sharex=True, height_ratios=(3, 2))
 top.contourf(x, y, np.cos(np.pi * (toward[0] * x + toward[1] * y)), 12, cmap="Blues", vmax=2.2)
 top.plot(sensors, 0 * sensors, "kv", ms=8, clip_on=False)
 top.plot([4, 4], [0, 3.2], "k:")
@@ -70,6 +75,7 @@ top.annotate("", (4, 0), (4, 0) + 3.2 * toward, arrowprops={"arrowstyle": "->", 
 top.text(4.15, 1.7, "30°")
 top.text(3.9, 2.9, "broadside", ha="right")
 top.set(ylabel="distance (m)", title="A plane wave reaches twelve sensors (crests are dark)")
+top.set_aspect("equal")
 top.grid(False)
 bottom.plot(x[0], np.cos(np.pi / 2 * x[0]), color=COLORS["data"], linewidth=0.8)
 bottom.plot(sensors, np.cos(np.pi / 2 * sensors), "kv", ms=8)
@@ -117,7 +123,9 @@ assert np.isclose(to_frequency(30), np.pi / 2) and np.isclose(to_angle(-np.pi / 
 # 20° then advances by $\sin 20° = 0.34$ of a cycle at each sensor. A wave from -41° falls back by
 # 0.66 of a cycle, which comes to the same thing. The two give the same readings.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The beamformer against the trial angle. At a spacing of half a wavelength it has one main
+# peak, at the true angle. At a whole wavelength it has a second, equally high, at a false angle.
 angles = np.linspace(-90, 90, 721)
 fig, axes = plt.subplots(1, 2, figsize=(9, 2.8), sharey=True)
 for ax, spacing in zip(axes, (0.5, 1), strict=True):
@@ -130,6 +138,7 @@ axes[0].set_ylabel("share of the maximum")
 axes[0].legend(loc="upper left")
 plt.show()
 
+# %%
 twin = to_angle(to_frequency(20, 1) - 2 * np.pi, 1)
 assert np.allclose(plane_waves(to_frequency(twin, 1)), plane_waves(to_frequency(20, 1)))
 print(f"At a spacing of one wavelength, 20° cannot be told from {twin:.0f}°")
@@ -181,7 +190,10 @@ def receive(rng, n_rays, snr_db=snr_db, n_snapshots=n_snapshots):
 kinds = {"one ray": 1, "many rays": 50}
 examples = {kind: receive(np.random.default_rng(seed), n_rays) for kind, n_rays in kinds.items()}
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Four snapshots of one ray, and four of many rays. One ray is equally strong at every
+# sensor, and makes one clean beam. Many rays fade along the array, and make uneven beams. The mean
+# beams of the two kinds are alike.
 fig, axes = plt.subplots(2, 2, figsize=(9, 5), sharey="row")
 near = np.linspace(-5, 45, 301)
 for (top, bottom), (kind, rows) in zip(axes.T, examples.items(), strict=True):
@@ -247,7 +259,8 @@ for kind, rows in examples.items():
 # adjacent sensors. We tune their length, and the threshold of the peaks, as in notebook 10: afresh for
 # each kind, and on trials from another seed. Errors are shares of the half-width $W$.
 
-# %%
+# %% tags=["hide-input"]
+# Tune the rivals on some trials, and score every method on others.
 monte_carlo = MonteCarlo(
     n_trials, seed=seed, n_jobs=n_jobs, scheduler=scheduler, checkpoint_dir=checkpoint_dir
 )
@@ -298,6 +311,9 @@ sizes = {"n_samples": n_samples, "n_snapshots": n_snapshots, "snr_db": min(snr_d
 bound = cramer_rao_bound(center, half_width, complex_valued=True, **sizes)
 least = 100 * 0.674 * np.r_[bound.centers, bound.half_widths] / half_width
 
+# %% tags=["hide-input"]
+# Figure: Each method's median error in the centre and in the half-width, for one ray and for many,
+# with the bound for many rays. The method made for each kind of source is among the best on it.
 fig, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharex=True, sharey=True)
 for score, (ax, title) in enumerate(zip(axes, ["Centre", "Half-width"], strict=True)):
     for (kind, run), fill in zip(runs.items(), ["black", "none"], strict=True):
@@ -321,7 +337,8 @@ plt.show()
 # Next we set the method that suits each kind of source against the best of all the others. As in
 # notebook 10, a ratio over 1 is in our favour, and it is a tie if the interval includes 1.
 
-# %%
+# %% tags=["hide-input"]
+# Compare the method that suits each source with the best of the others.
 for score, title in enumerate(["Centre", "Half-width"]):
     print(f"{title:24}{'best rival':22}its error over ours")
     for kind, run in runs.items():
@@ -361,6 +378,9 @@ origin = "measured" if recording else "simulated"
 shown = next(each for each in problems if (each.hertz, each.receivers) == (5e6, (1, 16)))
 found = arrays.strongest_band(shown.snapshots)
 
+# %% tags=["hide-input"]
+# Figure: The spatial frequency of each sending element's echo. It changes steadily along the probe,
+# the beamformer's estimates follow it, and the marginal method's band covers its range.
 fig, ax = plt.subplots()
 senders = np.arange(1, 65)
 ax.plot(senders, shown.frequencies, color=COLORS["truth"], linewidth=1, label="by the geometry")
