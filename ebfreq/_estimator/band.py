@@ -107,6 +107,8 @@ def average_onto(
     starts: np.ndarray, length: int, own_starts: np.ndarray, own_length: int, values: np.ndarray
 ) -> np.ndarray:
     """Return `values`, one for each of their own snapshots, averaged over other snapshots."""
+    if length == own_length and np.array_equal(starts, own_starts):
+        return values
     count = 2 * -(-length // own_length)
     times = starts[:, None] + length * (np.arange(count) + 0.5) / count
     return np.interp(times, own_starts + own_length / 2, values).mean(axis=1)

@@ -46,6 +46,11 @@ UNCLAIMED_PEAK = _stating_cure(
     "the spectrum is highest near {}, but noise could make such a peak, so it has no row",
     "if a rhythm is there, give its `band`, and `n_bands`",
 )
+TANGLED = _stating_cure(
+    "unclaimed_lines",
+    "a strong tone near {} moves through another source, and no band follows all of it",
+    "give a narrow `band`, or cut the recording into parts",
+)
 NEAR_AN_END = _stating_cure(
     "near_an_end",
     "reaches within about a DFT bin of zero or of the Nyquist frequency, where a sinusoid merges with "

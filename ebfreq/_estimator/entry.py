@@ -3,12 +3,14 @@
 import warnings
 from typing import Any
 
+from ebfreq._estimator.diagnostics import NO_PARTIALS
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.given_snapshots import fit_snapshots
 from ebfreq._estimator.methods.model_checks import unclaimed_lines
 from ebfreq._estimator.one_length import fit_at_length
 from ebfreq._estimator.one_row import fit_one_row
+from ebfreq._estimator.partials.search import MOST_PARTIALS
 from ebfreq._estimator.recording.rows import fit_recording
 from ebfreq._estimator.report.remarks import band_warnings, fit_notes
 from ebfreq._estimator.report.transients import transient_warning
@@ -120,6 +122,8 @@ def estimate(
 
 def _report(request: Request, found: Findings, chosen_length: bool) -> Fit:
     overview, counted = found.overview, request.n_bands is None
+    if 1 < request.partials < MOST_PARTIALS and all(b.partials == (1,) for b in found.bands):
+        overview.doubts += [(index, NO_PARTIALS) for index in range(len(found.bands))]
     raised = request.file_warnings + band_warnings(overview, request.fs, request.unit)
     raised += unclaimed_lines(overview) if counted or request.partials > 1 else ()
     for omega, hint in found.hints:

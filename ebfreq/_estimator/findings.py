@@ -10,6 +10,8 @@ from ebfreq._estimator.band import Band
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._support.messages import Diagnostic
 
+_DECAYED = 0.1  # the usual snapshot's energy over the mean, if most of it comes at once
+
 
 class View(NamedTuple):
     """Bands on a panel of the snapshots that begin at `starts`, and have this `length`."""
@@ -35,7 +37,7 @@ class Findings:
     broad_peaks : (M, 4) array or None
         Rows of centre, half-width, height in dB and power. If None, they are sought in that panel.
     missing_share : float
-        The share of the samples that were gaps, and were bridged.
+        The share of the samples that were gaps, or `n_glitches` that were taken for gaps.
     hints : sequence of (float, Diagnostic)
         Warnings about the whole record, each with the frequency that it is to name.
     """
@@ -49,6 +51,7 @@ class Findings:
     broad_peaks: np.ndarray | None = None
     missing_share: float = 0.0
     hints: Sequence[tuple[float, Diagnostic]] = ()
+    n_glitches: int = 0
 
     @property
     def led_by_a_lasting_band(self) -> bool:
@@ -56,4 +59,6 @@ class Findings:
         if not self.bands or self.broad_peaks is None:
             return False
         band = max(self.bands, key=lambda each: each.mean_power)
-        return band.mean_power > max([band.power / 2, *self.broad_peaks[:, 3]])
+        energies = np.vecdot(band.solution.panel, band.solution.panel).real
+        lasts = np.median(energies) > _DECAYED * energies.mean()
+        return lasts and band.mean_power > max([band.power / 2, *self.broad_peaks[:, 3]])

@@ -6,7 +6,6 @@ import numpy as np
 
 from ebfreq._estimator.band import bands_of
 from ebfreq._estimator.cutting import cut
-from ebfreq._estimator.diagnostics import NO_PARTIALS
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.lines.candidates import find_bands
 from ebfreq._estimator.lines.detection import detected_bands
@@ -34,8 +33,6 @@ def fit_snapshots(request: Request, length: int | None) -> Findings:
         if request.partials > 1 and (zoom.shift or zoom.factor > 1):
             seen = survey(request, snapshots, zoom)
         solution = _as_bands(request, seen)
-        if 1 < request.partials < MOST_PARTIALS:
-            solution.doubts += [(band, NO_PARTIALS) for band in range(solution.centers.size)]
     return _findings(request, seen, solution)
 
 
@@ -50,7 +47,10 @@ def _findings(request: Request, seen: Survey, solution: Solution) -> Findings:
     every, length = seen.snapshots.starts, seen.snapshots.length
     starts = every[seen.rows_without_gaps(request.omit_gaps)]
     bands, picture = bands_of(solution, starts, length), View(solution, every[seen.rows], length)
-    return Findings(bands, starts, length, every.size - starts.size, solution, picture)
+    missing = getattr(request.samples, "n_missing", 0) / request.samples.shape[0]
+    return Findings(
+        bands, starts, length, every.size - starts.size, solution, picture, None, missing
+    )
 
 
 def _as_sources(request: Request, seen: Survey, known: np.ndarray | None = None) -> Solution | None:

@@ -12,7 +12,7 @@ from ebfreq._estimator.panel.preparation import (
     prepare,
     whole_blocks,
 )
-from ebfreq._estimator.panel.snapshots import Snapshots
+from ebfreq._estimator.panel.snapshots import Snapshots, snapshot_weights
 from ebfreq._estimator.panel.zoom import Zoom
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD
@@ -34,9 +34,12 @@ class Survey:
 
     def learning(self, request: Request, preparation: Preparation) -> Learning:
         """Return what the marginal method is to learn, and from which further panels."""
-        count = self.snapshots.starts.size
+        starts, measured = self.snapshots.starts, self.snapshots.measured
+        weights = snapshot_weights(starts[self.rows], self.snapshots.length, measured[self.rows])
         panels = self._stream(preparation, request.omit_gaps) if self.sampled else None
-        return Learning(request.prior, request.equal_widths, request.drift, panels, count)
+        return Learning(
+            request.prior, request.equal_widths, request.drift, panels, starts.size, weights
+        )
 
     def rows_without_gaps(self, omit_gaps: bool) -> np.ndarray:
         """Return the number of every snapshot that holds no gap, whether or not it was sampled."""

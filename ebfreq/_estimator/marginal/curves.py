@@ -18,7 +18,7 @@ _SHARP, _ALONE = 8.0, 40.0
 ABSENT_SHARE = 0.02  # of the snapshots, unless the data show more
 _LEAST_RATIO = 0.3  # below this a curve is flat, and tells nothing of the band
 _MOST_CELLS = 2**24  # in the tables of a whole recording
-_BY_ROW = ("modes", "deviations", "masses", "absent", "log_areas")
+_BY_ROW = ("modes", "deviations", "masses", "absent", "log_areas", "weights")
 _SHARPLY_PEAKED = 0.99  # a curve with this much of its area in its peak has no rival
 
 
@@ -47,6 +47,8 @@ class Curves:
         How much rarer dim snapshots are than Gaussian amplitudes make them.
     tuning : partials.tuning.Tuning or None
         What was learned of the partials, if several were pooled.
+    weights : (L,) array
+        How much each snapshot counts towards the prior; 1 unless it overlaps another, or has gaps.
     """
 
     window: tuple[float, float]
@@ -62,6 +64,11 @@ class Curves:
     absent_share: float = ABSENT_SHARE
     dim_scarcity: float = 1.0
     tuning: Any = None
+    weights: np.ndarray = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.weights is None:
+            object.__setattr__(self, "weights", np.ones(self.modes.size))
 
     @cached_property
     def _running_total(self) -> np.ndarray:

@@ -5,10 +5,12 @@ standard normal it is a first-order autoregression, which now and then jumps to 
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import chdtri, ndtr, ndtri
 
+from ebfreq._estimator.lines.detection import neighbour_correlation
 from ebfreq._estimator.marginal.curves import Curves
 from ebfreq._estimator.marginal.family import (
     Prior,
@@ -28,7 +30,11 @@ _ANYWHERE = 1e-3  # the share of the long-run density that is spread over the wh
 _TRIAL_ROWS = 400  # enough to choose among so few steps
 _RANGES = 16  # between which a chain is enough to show memory
 _TRACKS, _DRAWS = 32, 128  # whole tracks that are drawn, and long-run values for each
-_FORGETS = 2  # a record is taken to outlast its own memory this many times, or it bounds nothing
+_OUTLASTS = (
+    2  # correlation times that a record is assumed to last; a shorter one would bound nothing
+)
+_STRETCHES = 32  # into which a track is cut, to show a wander that is slower than its steps
+_SLOW = 0.55  # their correlation; a record of 100 correlation times has about 0.2, and one of 10 has 0.7
 _RAMP = 0.9  # the share of a track's variance that a straight line must explain
 _REACH = 2.3  # half-widths of the independent fit, or 4 standard deviations
 _ONE_PEAK = 4  # cells of the curves, or half a bin, within which a mean and a mode share a peak
@@ -38,20 +44,23 @@ _ONE_PEAK = 4  # cells of the curves, or half a bin, within which a mean and a m
 class Drifting(Prior):
     """A chain with these `moves` between cells, and `draws` of its centre and half-width.
 
-    If it has not `settled`, no long-run centre can be known, and the draws are this recording's.
+    There is a set of draws for each time scale that the track shows. A ramp has not `settled`: no
+    long-run centre can be known, and the draws are this recording's. A `slow` wander outlasts much of
+    the record, so the long run may lie outside them.
     """
 
     edges: np.ndarray
     masses: np.ndarray
     moves: np.ndarray
-    draws: np.ndarray
+    draws: list[np.ndarray]
     correlation: float
     settled: bool
+    slow: bool
     independent: Prior
 
     def intervals(self, tails: np.ndarray) -> np.ndarray:
         own = np.repeat([[self.center], [self.half_width]], 2, axis=1)
-        ends = [np.quantile(self.draws, tails, axis=1).T, own]
+        ends = [own, *(np.quantile(each, tails, axis=1).T for each in self.draws)]
         if self.settled:
             # The draws take the chain as known, which the independent fit does not.
             ends.append(self.independent.intervals(tails))
@@ -84,12 +93,11 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
     known, heights = independent.density(curves)
     below = np.append(0, np.cumsum(heights)) / heights.sum()
     # Whether there is any memory is asked of a chain between a few equally likely ranges.
-    shares = np.full(_RANGES, 1 / _RANGES)
     ranges = np.interp(np.linspace(0, 1, _RANGES + 1), below, known)
-    scores = _log_posteriors(_emissions(curves, ranges, shares), shares)
+    scores = _coarse_log_posteriors(_emissions(curves, ranges, np.full(_RANGES, 1 / _RANGES)))
     by_step = np.logaddexp.reduce(scores, axis=1)
     gain = np.logaddexp.reduce(by_step[1:]) - np.log(by_step.size - 1) - by_step[0]
-    if gain < _SHOWN and not always:
+    if gain < _SHOWN and not always and not _stretches_differ(curves.modes[curves.sharply_peaked]):
         return None
 
     reach = _REACH * independent.half_width
@@ -102,10 +110,12 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
     moves = (1 - _JUMPS[jump]) * _walks(masses, _STEPS[[step]])[0] + _JUMPS[jump] * masses
 
     rng = np.random.default_rng(0)
-    tracks = _draw_tracks(curves, edges, cells, masses, moves, rng)
-    if tracks.shape[1] < 3:
+    tracks, weights = _draw_tracks(curves, edges, cells, masses, moves, rng)
+    if np.count_nonzero(weights > 0.5) < 3:
         return None
-    own = np.array([tracks.mean(axis=1), np.sqrt(3) * tracks.std(axis=1)])
+    means = np.average(tracks, 1, weights)
+    own = np.array([means, np.sqrt(3 * np.average((tracks - means[:, None]) ** 2, 1, weights))])
+    tracks = tracks[:, weights > 0.5]
     correlations, long_run = _long_run(tracks, rng)
     correlation, count = float(np.median(correlations)), tracks.shape[1]
     straight = np.mean(np.corrcoef(np.arange(count), tracks)[0, 1:] ** 2) > _RAMP
@@ -113,10 +123,34 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
     center, width = (independent.center, independent.half_width) if keep_shape else own.mean(axis=1)
     resolved = independent.resolved or gain > _SHOWN
     summaries = center, width, resolved, independent.log_evidence + gain
-    # A smooth track's two ends pull the autoregression's centre aside, so only its scatter is kept.
-    long_run[0] += center - np.median(long_run[0])
-    draws = long_run if settled else own
-    return Drifting(*summaries, edges, masses, moves, draws, correlation, settled, independent)
+    # One step's memory shows the fastest wander. A slower one shows in the means of long stretches.
+    stretches, draws = _stretch_means(tracks), [long_run]
+    memory = neighbour_correlation(stretches.mean(axis=0))
+    slow = memory + (1 + 3 * memory) / stretches.shape[1] > _SLOW
+    scatter = stretches.std() * np.sqrt((1 + memory) / (1 - memory) / stretches.shape[1])
+    if count >= 2 * _STRETCHES and (slow or scatter > long_run[0].std()):
+        centers, widths = _long_run(stretches, rng)[1]
+        faster = 3 * max(tracks.var() - stretches.var(), 0)
+        draws.append(np.array([centers, np.sqrt(widths**2 + faster)]))
+    for each in draws:
+        # A smooth track's two ends pull the autoregression's centre aside, so only its scatter is kept.
+        each[0] += center - np.median(each[0])
+    chain = edges, masses, moves, draws if settled else [own], correlation
+    return Drifting(*summaries, *chain, settled, slow, independent)
+
+
+def _stretch_means(tracks: np.ndarray) -> np.ndarray:
+    """Return the means of a few equal stretches of each row."""
+    count = tracks.shape[-1]
+    firsts = np.unique(count * np.arange(_STRETCHES) // _STRETCHES)
+    return np.add.reduceat(tracks, firsts, axis=-1) / np.diff(firsts, append=count)
+
+
+def _stretches_differ(track: np.ndarray) -> bool:
+    """Return whether a long track's stretches differ as independent snapshots would once in 10,000."""
+    if track.size < 4 * _STRETCHES:
+        return False
+    return track.size * _stretch_means(track).var() > chdtri(_STRETCHES - 1, 1e-4) * track.var()
 
 
 def _emissions(curves: Curves, edges: np.ndarray, masses: np.ndarray) -> np.ndarray:
@@ -137,15 +171,39 @@ def _walks(masses: np.ndarray, steps: np.ndarray) -> np.ndarray:
     return walks / walks.sum(axis=2, keepdims=True)
 
 
-def _log_posteriors(cells: np.ndarray, masses: np.ndarray) -> np.ndarray:
-    """Run the forward pass for every step and jump at once, where the snapshots say the most."""
+def _telling_rows(cells: np.ndarray) -> np.ndarray:
+    """Return the run of snapshots that say the most, each scaled to a top of 1."""
     contrast = np.cumsum(np.append(0, np.log(cells.max(axis=1) / cells.mean(axis=1))))
     count = min(len(cells), _TRIAL_ROWS)
     first = np.argmax(contrast[count:] - contrast[:-count])
     cells = cells[first : first + count]
-    cells = np.maximum(cells / cells.max(axis=1, keepdims=True), 1e-12).astype(np.float32)
+    return np.maximum(cells / cells.max(axis=1, keepdims=True), 1e-12)
+
+
+@cache
+def _coarse_moves() -> np.ndarray:
+    """Return the chance of each move between equally likely ranges, shaped (steps, jumps, from, to)."""
+    walks, jumps = _walks(np.full(_RANGES, 1 / _RANGES), _STEPS)[:, None], _JUMPS[:, None, None]
+    return (1 - jumps) * walks + jumps / _RANGES
+
+
+def _coarse_log_posteriors(cells: np.ndarray) -> np.ndarray:
+    """Return what `_log_posteriors` would for equally likely ranges, whose moves never change."""
+    cells, moves, logs = _telling_rows(cells), _coarse_moves(), np.log(_JUMP_ODDS)
+    expected = np.full((*moves.shape[:2], 1, _RANGES), 1 / _RANGES)
+    for first in range(0, len(cells), 20):  # so many rows cannot underflow
+        for row in cells[first : first + 20]:
+            expected = (expected * row) @ moves
+        totals = expected.sum(axis=3, keepdims=True)
+        expected, logs = expected / totals, logs + np.log(totals[..., 0, 0])
+    return logs
+
+
+def _log_posteriors(cells: np.ndarray, masses: np.ndarray) -> np.ndarray:
+    """Run the forward pass for every step and jump at once."""
+    cells = _telling_rows(cells).astype(np.float32)
     walks, jumps = _walks(masses, _STEPS).astype(np.float32), _JUMPS[:, None].astype(np.float32)
-    totals = np.empty((count, len(walks), _JUMPS.size), np.float32)
+    totals = np.empty((len(cells), len(walks), _JUMPS.size), np.float32)
     expected = fresh = masses.astype(np.float32) * np.ones((len(walks), _JUMPS.size, 1), np.float32)
     fresh, staying = jumps * fresh, 1 - jumps
     for row, total in zip(cells, totals, strict=True):
@@ -171,8 +229,8 @@ def _draw_tracks(
     masses: np.ndarray,
     moves: np.ndarray,
     rng: np.random.Generator,
-) -> np.ndarray:
-    """Draw whole tracks from the posterior, and keep the snapshots that hold the sinusoid."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Draw whole tracks from the posterior; a snapshot's weight is 0 if it holds no sinusoid."""
     seen, arrivals = _forward(cells, masses, moves) * cells, moves.T.copy()
     chosen = np.empty((len(cells), _TRACKS), int)
     after = np.ones((_TRACKS, 1))
@@ -189,7 +247,7 @@ def _draw_tracks(
     exact = narrow & (np.abs(tracks - curves.modes) < 2 * width)
     tracks = np.where(exact, rng.normal(curves.modes, curves.deviations, tracks.shape), tracks)
     absence = curves.absent[:, None] / np.take_along_axis(cells, chosen, axis=1)
-    return tracks[:, absence.mean(axis=1) < 0.5]
+    return tracks, curves.weights * (absence.mean(axis=1) < 0.5)
 
 
 def _long_run(tracks: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -201,7 +259,7 @@ def _long_run(tracks: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray,
     x = tracks - origin
     # The squares of these crowd the angles towards a correlation of 1.
     roots = (np.arange(400) + 0.5) / 400
-    roots = roots[count * (1 - np.cos(np.pi / 2 * roots**2)) > _FORGETS]
+    roots = roots[count * (1 - np.cos(np.pi / 2 * roots**2)) > _OUTLASTS]
     memory = np.cos(np.pi / 2 * roots**2)
     first, last = x[:, :1], x[:, -1:]
     total, energy = x.sum(axis=1, keepdims=True), np.vecdot(x, x)[:, None]

@@ -107,7 +107,7 @@ def _normal_ceiling(curves: Curves) -> float:
     # A curve that is no sharp peak is granted the top of the bell.
     scores = sharp * (curves.modes - modes.mean()) / modes.std()
     likelihoods = (top * np.exp(-(scores**2) / 2) + curves.absent) * (1 - curves.absent_share)
-    return float(np.sum(np.log(likelihoods) + curves.log_areas))
+    return float((np.log(likelihoods) + curves.log_areas) @ curves.weights)
 
 
 def _with_drift(band: LearnedBand, always: bool, keep_shape: bool) -> LearnedBand:

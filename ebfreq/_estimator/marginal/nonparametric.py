@@ -59,7 +59,7 @@ def learn(curves: Curves, rough: Prior) -> Nonparametric:
         fits = [_mixture(half, bump, _TRIAL_STEPS) + 1 / half.size for half in halves]
         return np.log(halves[1] @ fits[0]).sum() + np.log(halves[0] @ fits[1]).sum()
 
-    masses = _mixture(cells, max(_BUMPS, key=held_out), _STEPS)
+    masses = _mixture(cells, max(_BUMPS, key=held_out), _STEPS, curves.weights)
     points = edges[:-1] + width / 2
     center = masses @ points
     squares = (points - center) ** 2
@@ -80,12 +80,15 @@ def learn(curves: Curves, rough: Prior) -> Nonparametric:
     return Nonparametric(*summaries, edges, masses / width, center_error, log_width_error)
 
 
-def _mixture(cells: np.ndarray, bump: float, n_steps: int) -> np.ndarray:
+def _mixture(
+    cells: np.ndarray, bump: float, n_steps: int, counts: np.ndarray | float = 1.0
+) -> np.ndarray:
     """Return each cell's prior mass, for bumps whose standard deviation is `bump` cells."""
     bumps = gaussian_filter1d(np.eye(cells.shape[1]), bump)[:: max(1, int(bump))]
     likelihoods = cells @ bumps.T
     weights = np.full(len(bumps), 1 / len(bumps))
     for _ in range(n_steps):
-        weights *= likelihoods.T @ (1 / (likelihoods @ weights)) / len(cells)
+        weights *= likelihoods.T @ (counts / (likelihoods @ weights))
+        weights /= weights.sum()
         weights += 1e-100  # denormal numbers are slow
     return weights @ bumps

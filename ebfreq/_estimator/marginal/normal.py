@@ -43,8 +43,8 @@ def log_likelihood(curves: Curves, centers: np.ndarray, half_widths: np.ndarray)
             smoothed = (kernels @ table[:, tabulated]).reshape(*total.shape, -1)
             heights[..., curves.faint[tabulated] - rows.start] += smoothed
         heights += floors[rows]
-        total += np.einsum("ijl->ij", np.log(heights, out=heights))
-    return total - curves.modes.size * np.log(unit * np.sqrt(2 * np.pi))
+        total += np.log(heights, out=heights) @ curves.weights[rows].astype(np.float32)
+    return total - curves.weights.sum() * np.log(unit * np.sqrt(2 * np.pi))
 
 
 def _table_near(curves: Curves, low: float, high: float) -> tuple[np.ndarray, float, np.ndarray]:

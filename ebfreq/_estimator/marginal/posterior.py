@@ -87,8 +87,8 @@ def posteriors(bands: Sequence[Curves], priors: Sequence[str]) -> list[Posterior
     for curves, centers, joint, profile in zip(bands, grids, joints, profiles, strict=True):
         mass = np.exp(joint - joint.max())
         cell = step * (centers[1] - centers[0]) / (curves.window[1] - curves.window[0])
-        evidence = _log_sum(profile + log_prior) + np.log(cell) + curves.log_areas.sum()
-        evidence += curves.modes.size * np.log1p(-curves.absent_share)
+        evidence = _log_sum(profile + log_prior) + np.log(cell) + curves.log_areas @ curves.weights
+        evidence += curves.weights.sum() * np.log1p(-curves.absent_share)
         found.append(Posterior(centers, half_widths, mass / mass.sum(), float(evidence), resolved))
     return found
 

@@ -31,7 +31,8 @@ def log_likelihood(curves: Curves, centers: np.ndarray, half_widths: np.ndarray)
     # A curve that lies clear of every candidate edge adds the same to every centre.
     still = (above[-1] - above[0]) + (below[-1] - below[0]) < 1e-3 * floors[0]
     inside = np.maximum(above[0, still] - below[0, still], 0)
-    total = np.log(inside + floors[:, still]).sum(axis=1) - len(still) * np.log(2 * half_widths)
+    total = np.log(inside + floors[:, still]) @ curves.weights[still]
+    total -= curves.weights.sum() * np.log(2 * half_widths)
     total = np.tile(total, (centers.size, 1))
     moving = np.flatnonzero(~still)
     for block in row_blocks(moving.size, lattice.size):
@@ -40,7 +41,7 @@ def log_likelihood(curves: Curves, centers: np.ndarray, half_widths: np.ndarray)
         areas -= below[:, rows].astype(np.float32)[index[:, ::-1]]
         np.abs(areas, out=areas)
         areas += floors[:, rows].astype(np.float32)
-        total += np.einsum("ijl->ij", np.log(areas, out=areas))
+        total += np.log(areas, out=areas) @ curves.weights[rows].astype(np.float32)
     low, high = curves.window
     # A candidate that leaves the window is ruled out softly, so that a coarse grid still ranks it.
     overshoot = np.maximum(low - centers, centers - high)[:, None] + half_widths

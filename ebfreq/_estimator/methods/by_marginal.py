@@ -24,17 +24,13 @@ from ebfreq._estimator.marginal.family import SnapshotPosteriors
 from ebfreq._estimator.marginal.learning import LearnedBand, learn_priors
 from ebfreq._estimator.methods.model_checks import (
     model_misfits,
-    poor_fits,
     unmodelled_drift,
 )
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.preparation import Preparation
 from ebfreq._estimator.partials.search import Fundamentals
-from ebfreq._estimator.recording.baseband import Baseband
-from ebfreq._estimator.recording.following import follow
 from ebfreq._estimator.sampling import MAX_HELD
 
-_POOR_AT_BEST = 0.6  # the share of its power that a tone may leave at the length that suits it best
 _FAINT = 1.5  # log evidence a snapshot
 
 
@@ -67,17 +63,22 @@ class _Lines:
 
 
 _Model = _Lines | Fundamentals
+Summaries = tuple[np.ndarray, np.ndarray, tuple[str, ...], np.ndarray, list[tuple[int, str]]]
 
 
 @dataclass(frozen=True, eq=False)
 class Learning:
-    """The priors that are asked for, and the `panels` of a recording too long to hold, if it is."""
+    """The priors that are asked for, and the `panels` of a recording too long to hold, if it is.
+
+    `weights` is how much each snapshot counts, where they are all held.
+    """
 
     prior: str
     equal_widths: bool
     drift: bool | str = False
     panels: Iterable[np.ndarray] | None = None
     n_rows: int = 0
+    weights: np.ndarray | None = None
 
 
 @dataclass(eq=False)
@@ -175,25 +176,6 @@ def solve_lines(
     return solution
 
 
-def solve_isolated(
-    preparation: Preparation, baseband: Baseband, cut: np.ndarray, learning: Learning
-) -> MarginalSolution:
-    """Learn the one band of a source, from the snapshots whose sample numbers are the rows of `cut`."""
-    tracks, passed = follow(baseband, cut), baseband.passed
-    candidate = baseband.inward(np.array([baseband.source.low, baseband.source.high]))
-    curves = likelihood_curves(tracks, 0, candidate, np.array(passed))
-    # The curves discount a snapshot that fits badly, though all of its power is there.
-    there = 1 / (1 + curves.absent * np.ptp(passed))
-    excess = tracks.sinusoids.energies[:, 0] - 3 * tracks.noise * tracks.row_noise[:, 0]
-    powers = excess / cut.shape[1]
-    curves = replace(curves, power=max(curves.power, np.average(powers, weights=there + 1e-9)))
-    lines = _Lines(preparation, candidate[None], np.array([passed]), np.zeros(0), tracks)
-    solution = _solve(preparation, baseband.samples[cut], lines, [curves], learning)
-    solution.doubts += poor_fits(tracks, _POOR_AT_BEST)
-    solution.doubts += [] if learning.drift else unmodelled_drift(tracks)
-    return solution
-
-
 def solve_sources(
     preparation: Preparation, panel: np.ndarray, sources: Fundamentals, learning: Learning
 ) -> MarginalSolution:
@@ -211,10 +193,21 @@ def _solve(
     if learning.panels is not None:
         blocks = map(partial(model.curves, like=curves), learning.panels)
         curves = joined_curves(blocks, learning.n_rows)
+    elif learning.weights is not None:
+        curves = [replace(each, weights=learning.weights) for each in curves]
+    summaries, bands = learn_summaries(preparation.limits, curves, learning)
+    noise = np.broadcast_to(model.noise, len(bands))
+    return MarginalSolution(preparation, panel, None, *summaries, bands, noise, model)
+
+
+def learn_summaries(
+    limits: tuple[float, float], curves: list[Curves], learning: Learning
+) -> tuple[Summaries, list[LearnedBand]]:
+    """Learn each band's prior; return what a `Solution` says of them, and the bands themselves."""
     bands = learn_priors(curves, learning.prior, learning.equal_widths, learning.drift)
     centers, widths = np.array([(band.family.center, band.family.half_width) for band in bands]).T
     # The two medians are taken apart, so together they can overstep the range by a hair.
-    low, high = preparation.limits
+    low, high = limits
     edged = np.array([band.prior == "uniform" for band in bands])
     if learning.equal_widths:
         widths = np.minimum(widths, (high - low) / 2)
@@ -227,6 +220,4 @@ def _solve(
     doubts: list[tuple[int, str]] = [(index, UNSUPPORTED) for index in weak]
     priors = tuple(band.prior for band in bands)
     resolved = np.array([band.family.resolved and band.curves.modes.size > 1 for band in bands])
-    summaries = centers, widths, priors, resolved, doubts
-    noise = np.broadcast_to(model.noise, len(bands))
-    return MarginalSolution(preparation, panel, None, *summaries, bands, noise, model)
+    return (centers, widths, priors, resolved, doubts), bands

@@ -1,6 +1,5 @@
 """What a method learns about a panel, in the panel's own frequencies."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +17,7 @@ from ebfreq._estimator.sources.finder import Finder
 
 
 @dataclass(eq=False)
-class Solution(ABC):
+class Solution:
     """Learned priors, with the panel behind them. The costlier results are worked out on demand.
 
     `doubts` pairs a band's index with one of the `diagnostics`.
@@ -33,9 +32,9 @@ class Solution(ABC):
     resolved: np.ndarray
     doubts: list[tuple[int, str]]
 
-    @abstractmethod
     def intervals(self, level: float) -> tuple[np.ndarray, np.ndarray]:
         """Return intervals for the centres and for the half-widths, each shaped (nu, 2)."""
+        raise NotImplementedError
 
     def levels(self) -> tuple[np.ndarray, np.ndarray]:
         """Return each band's power, and the noise variance near it."""
@@ -99,7 +98,8 @@ class Solution(ABC):
         if peaks is None:
             limits = self.preparation.guarded_limits(panel)
             peaks = find_peaks(panel, limits, self.centers.size, self._own_peaks.floor)
-        normal = np.array(self.priors) == "normal"
+        # A prior with no edges is searched well beyond its half-width, but not in a neighbour's place.
+        normal = np.isin(self.priors, ["normal", "nonparametric"])
         reach = self.half_widths * np.where(normal, 3.5, 1)
         borders = (self.centers[1:] + self.centers[:-1]) / 2
         low, high = self.preparation.limits
@@ -107,7 +107,7 @@ class Solution(ABC):
         territories = np.column_stack([np.append(low, borders), np.append(borders, high)])
         boxes[normal] = np.clip(boxes, territories[:, :1], territories[:, 1:])[normal]
         parts = 2 if np.iscomplexobj(panel) else 1
-        stiffness = normal * 3 * noise / (parts * self.half_widths**2)
+        stiffness = (np.array(self.priors) == "normal") * 3 * noise / (parts * self.half_widths**2)
         pull = (self.centers, stiffness)
         return fit_lines(panel, peaks, boxes, boxes, pull=pull, shrink=False, precision=0.01)
 
@@ -161,15 +161,11 @@ class Solution(ABC):
         return np.interp(self.centers, self._own_peaks.grid.omega, self._own_peaks.floor)
 
 
-class KnownBands(Solution):
-    """Bands that were learned elsewhere, as a panel shows them."""
+class NoBands(Solution):
+    """The solution for a panel of noise alone."""
 
     def intervals(self, level: float) -> tuple[np.ndarray, np.ndarray]:
-        return np.tile(self.centers, (2, 1)).T, np.tile(self.half_widths, (2, 1)).T
-
-
-class NoBands(KnownBands):
-    """The solution for a panel of noise alone."""
+        return np.zeros((0, 2)), np.zeros((0, 2))
 
     @classmethod
     def of(cls, preparation: Preparation, panel: np.ndarray, peaks: Peaks | None) -> "NoBands":

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ebfreq._estimator.fourier import bin_width, detrend, full_range, grid_for, hann
+from ebfreq._estimator.gaps import usable
 from ebfreq._estimator.lines.peaks import Peaks, find_peaks
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.whitening import filtered, power_gain, whitening_taps
@@ -112,9 +113,10 @@ def whole_blocks(
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield blocks of the snapshots that hold no gap, with their row numbers."""
     numbers = np.arange(snapshots.starts.size) if picked is None else picked
+    wanted = usable(snapshots.measured)
     for block in snapshots.blocks() if picked is None else snapshots.picked(picked):
         rows, numbers = numbers[: len(block)], numbers[len(block) :]
-        finite = np.isfinite(block).all(axis=1)
+        finite = np.isfinite(block).all(axis=1) & wanted[rows]
         if finite.all():
             yield block, rows
         elif not omit_gaps:
@@ -133,7 +135,8 @@ def prepare(
     peak = _peak(zoomed)
     if not 1e-150 < peak < 1e150:
         raise ValueError(f"the data peaks at {peak:.3g}, whose square is out of range; rescale it")
-    trend = _shared_trend(zoomed / peak)
+    # A shift puts the middle of the band at zero, so what is steady there is a tone, and no offset.
+    trend = np.zeros_like(zoomed[:1]) if zoom.shift else _shared_trend(zoomed / peak)
     panel = detrend(zoomed / peak) - trend
     size = _peak(panel)
     if size < 1e-13:

@@ -16,6 +16,13 @@ def as_doubles(block: Any) -> np.ndarray:
     return np.ascontiguousarray(block, complex if block.dtype.kind == "c" else float)
 
 
+def snapshot_weights(starts: np.ndarray, length: int, measured: np.ndarray) -> np.ndarray:
+    """Return how much each snapshot counts: by the share of it that is new, and that was `measured`."""
+    new = np.minimum(np.diff(starts, prepend=starts[0] - length) / length, 1)
+    # What fills a gap tells nothing, and brings noise of its own, so it is charged twice.
+    return new * (measured / measured.max()) ** 2
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshots:
     """Snapshots of `length` samples, cut from a recording or given as the rows of an array."""
@@ -32,6 +39,13 @@ class Snapshots:
         total = prod(self.samples.shape)
         starts = np.arange(0, total - self.length + 1, self.length)
         return np.append(starts, total - self.length) if total % self.length else starts
+
+    @cached_property
+    def measured(self) -> np.ndarray:
+        """The share of each snapshot that is no filled gap."""
+        if hasattr(self.samples, "measured_share"):
+            return self.samples.measured_share(self.starts, self.length)
+        return np.ones(self.starts.size)
 
     def picked(self, rows: np.ndarray) -> Iterator[np.ndarray]:
         """Yield these snapshots, as `blocks` yields all."""

@@ -16,7 +16,10 @@ _LOWEST = 3  # points, in which a slope of noise has its top
 def doubts_about(
     finder: Finder, bands: list[Source], others: list[Source]
 ) -> list[tuple[float, Diagnostic]]:
-    """Return warnings, each with the frequency that it names. `others` are the sources with no band."""
+    """Return warnings, each with the frequency that it names.
+
+    The sources have the centres and powers of their rows, and `others` are those with no band.
+    """
     sources, found = sorted(bands + others, key=lambda each: -each.power), []
     if any(_is_overtone(sources[0], each, bands) for each in sources[1:]):
         found.append((sources[0].wrapped().center, diagnostics.HIGHER_PARTIAL))

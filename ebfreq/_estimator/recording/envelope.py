@@ -9,7 +9,6 @@ from scipy.special import i0e
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
 
-_CANCELLED = 0.3  # of the beats that independent lines would make; with less, they are one tone
 _UNSTEADINESS = 0.05  # the share of a measured tone's power that may be in its fading
 _DISTURBED = 0.1  # the share of the time in which even a tone may fade as noise does
 _STEADY_FOR = np.array([8, 3])  # correlation times, for an amplitude that changes slowly or quickly
@@ -48,18 +47,18 @@ class Beats:
         partners = np.cumsum(power[::-1] + power - floor)[::-1]
         return np.abs(_correlation(values)) ** 2 - floor * partners, power - floor
 
-    def is_one_tone(self, low: float, high: float, floor: float, slowest: float) -> bool:
-        """Return whether the beats that are faster than `slowest` cancel within a range."""
+    def kept_within(self, low: float, high: float, floor: float, slowest: float) -> float:
+        """Return a range's beats that are faster than `slowest`, over those of independent lines."""
         observed, excess = self._observed(self._bins(low, high), floor)
         expected = np.maximum(_correlation(excess).real, 0)
         weights = expected / (expected + 2 * floor * np.abs(excess).sum())
         weights[: self._bins(0, slowest).size] = 0
-        return bool(weights @ observed < _CANCELLED * weights @ expected)
+        return float(weights @ observed / (weights @ expected or np.nan))
 
-    def between(
+    def kept_between(
         self, low: float, high: float, other_low: float, other_high: float, floor: float
-    ) -> bool:
-        """Return whether a line beats against a stronger source, as it does unless it is a sideband."""
+    ) -> float:
+        """Return a line's beats against a stronger source, over those of an independent line."""
         middle = (other_low + other_high) / 2
         reach = 1.5 * max(high - middle, middle - low)
         bins = self._bins(middle - reach, middle + reach)
@@ -69,7 +68,37 @@ class Beats:
             for ends in ((low, high), (other_low, other_high))
         )
         expected = (_correlation(own + other) - _correlation(own) - _correlation(other)).real
-        return bool(expected @ observed >= _CANCELLED * expected @ expected)
+        return float(expected @ observed / (expected @ expected or np.nan))
+
+    def out_of_step(
+        self,
+        low: float,
+        high: float,
+        other_low: float,
+        other_high: float,
+        center: float,
+        floor: float,
+    ) -> float:
+        """Return how far a line and its mirror image about a carrier are from only swaying its amplitude.
+
+        It is 0 if they do just that, and 1 for a line with no image.
+        """
+        own, carrier = self._bins(low, high), self._bins(other_low, other_high)
+        mirror = round(2 * center / self._step) - own[::-1]
+        size = fft.next_fast_len(4 * (own.size + carrier.size))
+
+        def at_baseband(bins: np.ndarray) -> np.ndarray:
+            return fft.ifft(self._transform.take(bins, mode="wrap"), size)
+
+        middle = at_baseband(carrier)
+        upper, lower = (
+            at_baseband(bins) * np.exp(-1j * np.angle(middle)) for bins in (own, mirror)
+        )
+        # Each part was moved to zero from its own first bin, which leaves a turn between them.
+        turn = np.exp(-2j * np.pi * (own[0] + mirror[0] - 2 * carrier[0]) * np.arange(size) / size)
+        noise = floor * own.size / size
+        left = np.sum(np.abs(upper - lower.conj() * turn) ** 2) - 2 * noise
+        return float(left / max(np.vdot(upper, upper).real - noise, 1e-300))
 
 
 def _correlation(values: np.ndarray) -> np.ndarray:

@@ -1,8 +1,11 @@
 """Following one isolated tone: the snapshot length that suits it, and each snapshot's sinusoid."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ebfreq._estimator.fourier import bin_width, grid_for, waves
+from ebfreq._estimator.lines.likelihood_ratio import SHOWN
 from ebfreq._estimator.lines.noise import row_scales
 from ebfreq._estimator.lines.peaks import summit
 from ebfreq._estimator.lines.refine import Sinusoids, refine
@@ -16,6 +19,9 @@ _MOST_SNAPSHOTS = 4096  # to keep the time in bounds
 _FEWEST_CYCLES, _FEWEST_MEASURED = 4, 16  # so that a snapshot as measured shows its sinusoid too
 _EXAMINED = 2**14  # samples at baseband
 _ABSENT = 0.1  # the prior share of snapshots without the tone
+_FOREIGN = (
+    20  # the height of a sinusoid that is surely outside the window, and its energy over its traces
+)
 
 
 def best_length(baseband: Baseband, real: bool) -> int:
@@ -35,29 +41,37 @@ def best_length(baseband: Baseband, real: bool) -> int:
     return max(np.unique(lengths.astype(int)).tolist(), key=lambda n: _evidence(baseband, n))
 
 
+def has_more_evidence(baseband: Baseband, part: Baseband, real: bool) -> bool:
+    """Return whether a tone is better sought all over a range than in the window of a `part` of it."""
+    ends = baseband.inward(part.shift + np.array(part.window) / part.factor).clip(*baseband.window)
+    length, within = best_length(baseband, real), replace(baseband, window=tuple(ends))
+    gain = _evidence(baseband, length) - _evidence(within, length)
+    return gain * min(baseband.samples.size, _EXAMINED) > 2 * SHOWN
+
+
 def _evidence(baseband: Baseband, length: int) -> float:
     """Return the log likelihood of one sinusoid a snapshot, for each sample, up to a constant."""
-    samples, source = baseband.samples, baseband.source
+    samples, width = baseband.samples, baseband.source.width * baseband.factor
     rows = samples[: samples.size // length * length].reshape(-1, length)
     rows = some_rows(rows, max(_EXAMINED // length, 16)) / np.sqrt(baseband.noise)
     energies = np.vecdot(rows, rows).real
     ratio = max(energies.mean() - length * np.mean(baseband.gains**2), 1)
-    heights = _sinusoids(rows, baseband, 1.0).energies
+    heights = _sinusoids(rows, baseband.window, 1.0).energies
     # The share of the range that is left to the frequency, once the snapshot is seen.
-    cells = source.width * baseband.factor / bin_width(rows) * np.sqrt(heights + 1)
+    cells = min(width, np.ptp(baseband.window)) / bin_width(rows) * np.sqrt(heights + 1)
     # Of the amplitude only the phase is new, since its size follows from the snapshot before.
     there = heights * ratio / (1 + ratio) - np.log(np.sqrt(1 + ratio) * np.maximum(cells, 1))
     either = np.logaddexp(there + np.log1p(-_ABSENT), np.log(_ABSENT))
     return float(np.mean(either - energies) / length)
 
 
-def _sinusoids(rows: np.ndarray, baseband: Baseband, noise: float) -> Sinusoids:
-    """Return the sinusoid that fits each row best within the source's range."""
-    grid = grid_for(rows, 4).between(*baseband.passed)
+def _sinusoids(rows: np.ndarray, window: tuple[float, float], noise: float) -> Sinusoids:
+    """Return the sinusoid that fits each row best within a `window`."""
+    grid = grid_for(rows, 4).between(*window)
     power = grid.periodogram(rows)
     start = summit(power, np.arange(len(rows)), power.argmax(axis=1), grid)[:, None]
     tolerance = 0.1 * bin_width(rows) / np.sqrt(1 + power.max(axis=1, keepdims=True) / noise)
-    fit = refine(rows, start, 1e-9, baseband.passed, tolerance, max_steps=3)
+    fit = refine(rows, start, 1e-9, window, tolerance, max_steps=3)
     return Sinusoids(*(x[:, 0] for x in vars(fit).values()))
 
 
@@ -68,7 +82,12 @@ def follow(baseband: Baseband, cut: np.ndarray) -> FittedLines:
     """
     rows = baseband.samples[cut]
     noise, length = baseband.noise, rows.shape[1]
-    fit = _sinusoids(rows, baseband, noise)
+    # A tone that has left the window is absent, though the filter may still pass it.
+    best = _sinusoids(rows, (-np.pi, np.pi), noise)
+    outside = best.frequencies != best.frequencies.clip(*baseband.window)
+    foreign = outside & (best.energies > _FOREIGN * noise)
+    rows = rows - waves(rows, best.frequencies[:, None], (foreign * best.amplitudes)[:, None])
+    fit = _sinusoids(rows, baseband.window, noise) if outside.any() else best
     omega, amplitudes = fit.frequencies[:, None], fit.amplitudes[:, None]
     residual = rows - waves(rows, omega, amplitudes)
 
@@ -80,6 +99,7 @@ def follow(baseband: Baseband, cut: np.ndarray) -> FittedLines:
     left, free = energies - np.vecdot(slow, slow).real, max(passed - 2, 0.5)
     row_noise = np.maximum(row_scales(left / (free * noise), free), 1)
     row_noise = np.maximum(row_noise, baseband.clicks[cut].mean(axis=1))
+    row_noise = np.maximum(row_noise, foreign * best.energies / (_FOREIGN * noise))
 
     # The fit weighs the middle of a row the most, and its louder end, so it misses the mean of a
     # frequency that bends, or that sweeps as the tone swells.

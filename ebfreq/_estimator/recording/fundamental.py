@@ -23,9 +23,10 @@ _AS_MUCH = 0.7  # of the tones' power, which the partials must explain
 
 
 def fit_with_partials(
-    request: Request, signal: Signal, finder: RecordingFinder, tones: list[Baseband]
+    request: Request, signal: Signal, finder: RecordingFinder, found: list[Baseband]
 ) -> Findings | None:
-    """Return fundamentals, if partials were asked for, or if the `tones` tell the story worse."""
+    """Return fundamentals, if partials were asked for, or if the tones `found` tell the story worse."""
+    tones = [each for each in found if each.is_tone]
     asked = request.partials > 1 and request.n_bands != 0
     if not (asked or (request.open_to_melody and not _is_plain_rhythm(finder.sources, tones))):
         return None
@@ -48,8 +49,7 @@ def fit_with_partials(
         return None
     first = best.fundamentals.size >= _FEWEST_SNAPSHOTS and request.n_bands in (None, 1)
     known = best.fundamentals if first else None
-    pooled = fit_fundamentals(replace(request, samples=signal), length, known)
-    return pooled and replace(pooled, missing_share=signal.n_missing / signal.size)
+    return fit_fundamentals(replace(request, samples=signal), length, known)
 
 
 def _is_plain_rhythm(sources: list[Source], tones: list[Baseband]) -> bool:
@@ -57,7 +57,7 @@ def _is_plain_rhythm(sources: list[Source], tones: list[Baseband]) -> bool:
     if not (tones and _is_narrow(tones[0].source)):
         return False
     dominant = tones[0].source.power > sum(each.power for each in sources) / 2
-    return dominant and lasts(tones[0].narrowed()[0])
+    return dominant and lasts(tones[0].narrowed[0])
 
 
 def _is_narrow(source: Source) -> bool:

@@ -4,12 +4,12 @@ import numpy as np
 
 from ebfreq._estimator.band import Band
 from ebfreq._estimator.findings import Findings, View
-from ebfreq._estimator.methods.solution import KnownBands
+from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.one_length import usual_length
 from ebfreq._estimator.panel.preparation import prepare
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.zoom import zoom_for
-from ebfreq._estimator.report.relations import FAR_BELOW, PICTURED
+from ebfreq._estimator.report.relations import PICTURED
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD, some_rows
 from ebfreq._estimator.signal import Signal
@@ -52,16 +52,14 @@ def _view(
 
     centers = preparation.inward(np.array([band.center for band in bands]))
     ordered = [bands[index] for index in np.argsort(centers)]
-    # A band that the table folds away is worth no warning.
-    least = FAR_BELOW * max([band.mean_power for band in bands], default=0)
     doubts = [
         (index, text)
         for index, band in enumerate(ordered)
         for own, text in band.solution.doubts
-        if own == band.index and band.mean_power > least
+        if own == band.index
     ]
     widths = np.array([band.half_width for band in ordered]) * zoom.factor
     resolved = np.array([band.resolved for band in ordered], bool)
     summaries = np.sort(centers), widths, tuple(band.prior for band in ordered), resolved, doubts
-    solution = KnownBands(preparation, panel, None, *summaries)
+    solution = Solution(preparation, panel, None, *summaries)
     return View(solution, held, length)

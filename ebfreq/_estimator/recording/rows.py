@@ -1,109 +1,160 @@
-"""Find, isolate, fit: a recording whose every source gets the snapshot length that suits it."""
+"""What becomes a row, in a recording that comes with no snapshot length.
 
+The spectrum proposes sources. A fundamental may take the place of its partials, and a travelling tone that
+of its halts. Each tone that is left becomes a band, and anything else a broad peak.
+"""
+
+from contextlib import suppress
 from dataclasses import replace
-from itertools import compress
+from functools import cache, partial
 
 import numpy as np
 
 from ebfreq._estimator import diagnostics
 from ebfreq._estimator.band import Band
 from ebfreq._estimator.findings import Findings
-from ebfreq._estimator.given_snapshots import fit_snapshots
-from ebfreq._estimator.methods.by_marginal import Learning, solve_isolated
+from ebfreq._estimator.gaps import glitches
 from ebfreq._estimator.one_length import SHORTEST, fit_at_length, usual_length
-from ebfreq._estimator.panel.preparation import Preparation
-from ebfreq._estimator.panel.snapshots import Snapshots
-from ebfreq._estimator.panel.zoom import Zoom
+from ebfreq._estimator.panel.preparation import NothingToFitError
+from ebfreq._estimator.panel.snapshots import as_doubles
+from ebfreq._estimator.partials.search import MOST_PARTIALS
 from ebfreq._estimator.recording.baseband import Baseband, isolate
 from ebfreq._estimator.recording.doubts import doubts_about
-from ebfreq._estimator.recording.envelope import is_tone
-from ebfreq._estimator.recording.following import best_length
+from ebfreq._estimator.recording.few_cycles import slow_frequency
+from ebfreq._estimator.recording.following import best_length, has_more_evidence
 from ebfreq._estimator.recording.fundamental import fit_with_partials
+from ebfreq._estimator.recording.isolated import fit_isolated, fit_within
 from ebfreq._estimator.recording.overtones import is_comb, is_pooled
 from ebfreq._estimator.recording.overview import side_by_side
+from ebfreq._estimator.recording.ridges import grow_sources
 from ebfreq._estimator.recording.sidebands import RecordingFinder
+from ebfreq._estimator.recording.spectrogram import wide_source
 from ebfreq._estimator.report.relations import worth_listing
 from ebfreq._estimator.request import Request
+from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
-from ebfreq._estimator.sources.finder import Finder, Source
+from ebfreq._estimator.sources.finder import Source
 
-_MOSTLY_MEASURED = 0.5  # the share of a snapshot that must be no gap
+_AROUND = np.array([0.75, 1.25])  # the frequency of a few cycles, where their band is sought
 
 
 def fit_recording(request: Request) -> Findings:
     """Find a recording's sources, and fit each tone among them on snapshots of its own."""
-    if request.samples.shape[0] < SHORTEST:
-        return fit_at_length(request, request.samples.shape[0])
+    size = request.samples.shape[0]
+    if size < SHORTEST:
+        return fit_at_length(request, size)
     if request.method == "gaussian":
         return fit_at_length(request, usual_length(request))
     signal = Signal(request.samples, request.omit_gaps)
-    finder = RecordingFinder(signal, request.limits)
-    found = isolate(finder)
-    tones = [each for each in found if is_tone(*each.narrowed())]
+    samples = as_doubles(request.samples[0:size]) if size <= MAX_HELD else None
+    if samples is not None and (wild := glitches(samples)).any():
+        # If nothing else is there, the glitches are the signal.
+        rest = replace(request, samples=np.where(wild, np.nan, samples), omit_gaps=True)
+        with suppress(NothingToFitError):
+            found = _rows(rest, Signal(rest.samples, True))
+            if any(map(_is_supported, found.bands)):
+                return replace(found, missing_share=signal.n_missing / size, n_glitches=wild.sum())
+    return _rows(request, signal)
 
-    # A fundamental takes the place of its partials, and the other sources stay.
-    pooled = fit_with_partials(request, signal, finder, tones)
-    known = pooled.bands if pooled else []
-    found = [b for b in found if not (pooled and is_pooled(b.source, pooled, signal.scale))]
-    chosen, told = [each for each in found if each in tones], request.n_bands is not None
-    if told or (pooled and request.equal_widths):
-        chosen = [] if pooled else found[: request.n_bands]
+
+def _rows(request: Request, signal: Signal) -> Findings:
+    finder, fitted = (
+        RecordingFinder(signal, request.limits),
+        cache(partial(fit_isolated, request, signal)),
+    )
+    found = isolate(finder, finder.sources, finder.neighbours)
+    pooled, tangled = fit_with_partials(request, signal, finder, found), []
+    if pooled:
+        known = pooled.bands
+        found = [each for each in found if not is_pooled(each.source, pooled, signal.scale)]
+    elif known := _few_cycles(request, signal, finder, found):
+        # So few cycles cannot be parted from their overtones.
+        found = [each for each in found if each.source.low > MOST_PARTIALS * known[0].center]
+    else:
+        tangled = grow_sources(finder, found)
+        if any(each.traced for each in finder.sources):
+            found = isolate(finder, finder.sources, finder.neighbours)
+    # A source whose middle lies outside the limits counts only if it is a tone that enters them.
+    found = [
+        each
+        for each in found
+        if finder.wanted(each.source.center) or (each.is_tone and _is_supported(fitted(each)))
+    ]
+    told = request.n_bands is not None
+    if request.n_bands == 1 and request.limits and request.method == "marginal" and not known:
+        whole = _whole_band(finder, found)
+        found = whole if whole and (found or _is_supported(fitted(whole[0]))) else found
+
+    chosen = [each for each in found if each.is_tone]
+    if told or (known and request.equal_widths):
+        chosen = (
+            [] if pooled else found[: (request.n_bands or 1) - len(known)] * (request.n_bands != 0)
+        )
     # Bands that share a width, or more of them than stand out, are fitted together.
     shared = request.method == "subspace" or (request.equal_widths and len(chosen) > 1)
-    if not pooled and (shared or len(chosen) < (request.n_bands or 0)):
+    if not pooled and (shared or len(chosen) + len(known) < (request.n_bands or 0)):
         length = best_length(chosen[0], signal.real) * chosen[0].factor if chosen else None
-        return fit_at_length(request, usual_length(request, length))
+        return fit_at_length(request, usual_length(request, known[0].length if known else length))
 
-    bands = _fit_each(request, signal, chosen, tones)
-    # A tone beyond the number that was asked for is no broad peak.
-    surplus = [each.source for each in found if told and each in tones and each not in chosen]
-    rest = [each.source for each in found if each.source not in [*bands, *surplus]]
-    rest = [s for s in rest if not any(is_comb(finder, s, b.center) for b in bands.values())]
-    peaks, listed = _broad_peaks(finder, rest, signal.scale)
-    if pooled and not bands:
-        return replace(pooled, broad_peaks=peaks)
-    ascending = sorted([*known, *bands.values()], key=lambda band: band.center)
-    findings = side_by_side(request, signal, ascending, peaks)
-    if pooled or request.n_bands == 0:
-        return findings
-    return replace(findings, hints=doubts_about(finder, list(bands), listed + surplus))
-
-
-def _fit_each(
-    request: Request, signal: Signal, chosen: list[Baseband], tones: list[Baseband]
-) -> dict[Source, Band]:
-    """Return each chosen source's band, if the data support it or it was asked for."""
-    bands = {}
-    for each in chosen:
-        band = _fit_alone(request, signal, each)
-        if request.n_bands or (0, diagnostics.UNSUPPORTED) not in band.solution.doubts:
-            bands[each.source] = band
-        if each not in tones:
+    bands = {each: fitted(each) for each in chosen if told or _is_supported(fitted(each))}
+    for each, band in bands.items():
+        if not (each.is_tone or each.source.noise_shape):
             band.solution.doubts.append((0, diagnostics.NOISE_LIKE))
-    return bands
+    # A tone beyond the number that was asked for is no broad peak, and nor is an offset.
+    surplus = [each.source for each in found if told and each.is_tone and each not in chosen]
+    rest = [
+        e.source
+        for e in found
+        if e not in bands and e.source not in surplus and not e.source.traced
+    ]
+    rest = [s for s in rest if not any(is_comb(finder, s, b.center) for b in bands.values())]
+    peaks = finder.peaks(rest) * [1, 1, 1, signal.scale**2]
+    listed = worth_listing(peaks) & finder.wanted(peaks[:, 0])
+    if pooled and not bands:
+        return replace(pooled, broad_peaks=peaks[listed])
+    ascending = sorted([*known, *bands.values()], key=lambda band: band.center)
+    findings = side_by_side(request, signal, ascending, peaks[listed])
+    if known or request.n_bands == 0:
+        return findings
+    rows = [
+        replace(e.source, center=b.center, power=b.mean_power / signal.scale**2)
+        for e, b in bands.items()
+    ]
+    hints = doubts_about(finder, rows, [rest[k] for k in np.flatnonzero(listed)] + surplus)
+    return replace(findings, hints=hints + [(omega, diagnostics.TANGLED) for omega in tangled[:1]])
 
 
-def _broad_peaks(
-    finder: Finder, sources: list[Source], scale: float
-) -> tuple[np.ndarray, list[Source]]:
-    """Return the rows of those sources that are worth listing, and the sources themselves."""
-    peaks = finder.peaks(sources) * [1, 1, 1, scale**2]
-    listed = worth_listing(peaks)
-    return peaks[listed], list(compress(sources, listed))
+def _is_supported(band: Band) -> bool:
+    return (band.index, diagnostics.UNSUPPORTED) not in band.solution.doubts
 
 
-def _fit_alone(request: Request, signal: Signal, baseband: Baseband) -> Band:
-    n_samples, source = best_length(baseband, signal.real), baseband.source
-    length = n_samples * baseband.factor
-    if not baseband.whole:  # it is too wide and long to hold, so it is read block by block
-        alone = replace(request, samples=signal, n_bands=1, limits=(source.low, source.high))
-        return fit_snapshots(replace(alone, partials=1, open_to_melody=False), length).bands[0]
-    starts = Snapshots(baseband.samples, n_samples).starts
-    measured = signal.measured_share(starts * baseband.factor, length)
-    starts = starts[measured >= _MOSTLY_MEASURED * measured.max()]
-    zoom = Zoom(baseband.shift, baseband.factor)
-    preparation = Preparation(zoom, signal.real, signal.scale, np.ones(1), baseband.passed)
-    learning = Learning(request.prior, False, request.drift)
-    cut = starts[:, None] + np.arange(n_samples)
-    solution = solve_isolated(preparation, baseband, cut, learning)
-    return Band(solution, 0, starts * baseband.factor, length)
+def _few_cycles(
+    request: Request, signal: Signal, finder: RecordingFinder, found: list[Baseband]
+) -> list[Band]:
+    """Return the band of a waveform that repeats only a few times, fitted as one snapshot."""
+    omega = slow_frequency(signal) if request.n_bands != 0 else None
+    if omega is None or not finder.wanted(omega):
+        return []
+    if any(
+        each.is_tone and 0 < each.source.low < omega < each.source.high < 2 * omega
+        for each in found
+    ):
+        return []
+    low, high = np.clip(omega * _AROUND, *finder.limits_near(omega))
+    band = fit_within(request, signal, (low, high), signal.size)
+    return [band] * _is_supported(band)
+
+
+def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband] | None:
+    """Return the sources led by all of the caller's band, if that has more evidence than the strongest.
+
+    It takes in those that sound while the strongest is silent, as do the levels of a tone that hops.
+    """
+    turns = found[:1] + [each for each in found[1:] if found[0].is_silent(each.loud_times())]
+    taken: list[Source] = [each.source for each in turns]
+    middle = found[0].source.center if found else float(np.mean(finder.reference.omega))
+    others = [each for each in finder.neighbours if each not in taken]
+    (whole,) = isolate(finder, [wide_source(finder, *finder.limits_near(middle))], others)
+    if found and not has_more_evidence(whole, found[0], finder.real):
+        return None
+    return [whole, *(each for each in found if each not in turns)]

@@ -7,11 +7,16 @@ import numpy as np
 from ebfreq._estimator.recording.envelope import Beats
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
-from ebfreq._estimator.sources.finder import Finder, Source
+from ebfreq._estimator.sources.finder import NESTED, Finder, Source
 from ebfreq._estimator.sources.welch import welch_spectra
 
+_TURN = 2 * np.pi
 _WIDER = 6  # a sideband is a copy of its carrier, though a faint one can look this much wider
 _NEAR = 0.25  # of a frequency; a line further off is no sideband
+# The share of the beats of independent lines that one tone may keep. Sharp lines too far apart for any
+# snapshot to follow their modulation are more likely separate tones, unless it is very pure.
+_CANCELLED, _PURE = 0.3, 0.02
+_FOLLOWED = 1 / 16  # of a frequency: the fastest modulation that snapshots of four cycles follow
 
 
 class RecordingFinder(Finder):
@@ -23,14 +28,49 @@ class RecordingFinder(Finder):
     def __init__(self, recording: Signal, limits: tuple[float, float] | None) -> None:
         signal, self.factor = recording.decimated(limits[1]) if limits else (recording, 1)
         self.signal, self.beats = signal, Beats(signal, self.factor)
-        size = min(signal.size, MAX_HELD)
-        starts = np.linspace(0, signal.size - size, -(-signal.size // size)).round().astype(int)
+        count = -(-signal.size // MAX_HELD)
+        size = signal.size // count
+        starts = size * np.arange(count)
         blocks = (rows for at in starts[:, None] for rows in signal.rows(at, size))
         spectra = welch_spectra(blocks, size, starts.size)
         super().__init__([each.undecimated(self.factor) for each in spectra], signal.real, limits)
 
-    def _is_one_tone(self, whole: Source, spacing: float) -> bool:
-        return self.beats.is_one_tone(whole.low, whole.high, whole.floor, spacing / 2)
+    def limits_near(self, omega: float) -> tuple[float, float]:
+        """Return the limits, turned to lie nearest to a frequency."""
+        low, high = self.limits or (-np.inf, np.inf)
+        turns = 0 if self.real or not self.limits else round((omega - (low + high) / 2) / _TURN)
+        return low + _TURN * turns, high + _TURN * turns
+
+    def exchange(self, parts: list[Source], whole: Source) -> None:
+        """Put one source in the place of some others."""
+        self.neighbours = [whole, *(each for each in self.neighbours if each not in parts)]
+        kept = [whole, *(each for each in self.sources if each not in parts)]
+        self.sources = sorted(kept, key=lambda each: -each.power)
+
+    def _within_limits(self) -> list[Source]:
+        """Return the sources that reach within the limits, with the power that they have there."""
+        found = []
+        for index, each in enumerate(self.neighbours):
+            low, high = np.clip(self.limits_near(each.center), each.low, each.high)
+            if 0 < high - low < each.width:
+                power = min(self.measured(low, high, each.floor).power, each.power)
+                self.neighbours[index] = replace(each, power=power)
+            found += [self.neighbours[index]] * int(high > low)
+        return found
+
+    def _is_one_tone(self, whole: Source, parts: list[Source], spacing: float) -> bool:
+        kept = self.beats.kept_within(whole.low, whole.high, whole.floor, spacing / 2)
+        return kept < self._allowed(parts, spacing)
+
+    def _allowed(self, lines: list[Source], spacing: float) -> float:
+        """Return the share of their beats that these lines may keep, and still be one tone."""
+        sharp = NESTED * max(each.width for each in lines) < spacing
+        fast = spacing > _FOLLOWED * self._scale(max(lines, key=lambda each: each.power))
+        return _PURE if sharp and fast else _CANCELLED
+
+    def _scale(self, carrier: Source) -> float:
+        """Return the frequency that a modulation is compared with; a complex tone's own is arbitrary."""
+        return carrier.center if self.real else np.pi / 4
 
     def _with_sidebands(self, found: list[Source]) -> list[Source]:
         """Widen each source, the strongest first, over the neighbours that only modulate it."""
@@ -50,12 +90,16 @@ class RecordingFinder(Finder):
         return done
 
     def _is_sideband(self, line: Source, carrier: Source) -> bool:
-        far = abs(line.center - carrier.center) > max(_NEAR * abs(carrier.center), carrier.width)
+        distance = abs(line.center - carrier.center)
+        far = distance > max(_NEAR * self._scale(carrier), carrier.width)
         if far or line.width > _WIDER * carrier.width:
             return False
-        # A swaying amplitude makes two weak lines, alike, at equal distances from the carrier.
-        across = 2 * carrier.center - np.array([line.high, line.low])
-        mirror = self.measured(across[0], across[1])
-        if line.power < carrier.power / 3 and 1 / 3 < mirror.power / line.power < 3:
+        ends, allowed = (
+            (line.low, line.high, carrier.low, carrier.high),
+            self._allowed([line, carrier], distance),
+        )
+        # A swaying frequency cancels the beats. A swaying amplitude makes two weak lines that beat in step.
+        if self.beats.kept_between(*ends, line.floor) < allowed:
             return True
-        return not self.beats.between(line.low, line.high, carrier.low, carrier.high, line.floor)
+        weak = line.power < carrier.power / 3
+        return weak and self.beats.out_of_step(*ends, carrier.center, line.floor) < allowed

@@ -15,7 +15,7 @@ Gain = Callable[[np.ndarray], np.ndarray]
 _RESOLVED = 8  # points; a narrower peak has the shape of the taper, and not its own
 _BLUR = 2  # points, by which the taper widens a peak on each side
 _OF_ITS_OWN = 1 / 3  # the share of a range's power that must lie outside the sources within it
-_NESTED = 4  # a source this many times narrower than a peak around it is no mere part of that
+NESTED = 4  # a source this many times narrower than a peak around it is no mere part of that
 _EVEN = 6  # segments, from which they cover a record evenly
 _DROWNED = 20  # a spectrum's median over a coarser one's, when each of its segments holds a click
 _ROUNDING = 1e-10  # of the strongest source's power; weaker lines come from rounding its samples
@@ -27,7 +27,8 @@ class Source:
     """A range that stands out, with its `power` over the noise `floor`, and that power's `center`.
 
     `carrier` is a recording's range without any sidebands. A complex spectrum is cut open where it is
-    quietest, so a source can lie a whole turn from its usual frequency; see `wrapped`.
+    quietest, so a source can lie a whole turn from its usual frequency; see `wrapped`. A wide range
+    has a `noise_shape`, relative to the floor. It is `traced` if a spectrogram showed it to hold a tone.
     """
 
     low: float
@@ -36,6 +37,8 @@ class Source:
     power: float
     floor: float
     carrier: tuple[float, float] | None = None
+    noise_shape: Gain | None = None
+    traced: bool = False
 
     @property
     def width(self) -> float:
@@ -50,7 +53,7 @@ class Source:
         return self.low < other.high and other.low < self.high
 
     def holds(self, other: "Source") -> bool:
-        return self is not other and self.low <= other.low and other.high <= self.high
+        return self.width > other.width and self.low <= other.low and other.high <= self.high
 
 
 class Finder:
@@ -59,7 +62,7 @@ class Finder:
     def __init__(
         self, spectra: list[Spectrum], real: bool, limits: tuple[float, float] | None
     ) -> None:
-        self.spectra, self.real, self._limits = spectra, real, limits
+        self.spectra, self.real, self.limits = spectra, real, limits
         # Powers are read off the finest spectrum that weighs all samples, and is not drowned by clicks.
         levels = np.array([np.median(each.power) for each in spectra])
         self._clear = [s for k, s in enumerate(spectra) if levels[k] <= _DROWNED * levels[k:].min()]
@@ -70,7 +73,7 @@ class Finder:
             for low, high in peak_ranges(spectrum):
                 found = self._with_peak(found, low, high, spectrum.step)
         self.neighbours = self._with_sidebands(found)
-        wanted = [each for each in self.neighbours if self.wanted(each.center)]
+        wanted = self._within_limits()
         least = _ROUNDING * max([each.power for each in wanted], default=0)
         wanted = [each for each in wanted if each.power > least]
         # Where there are too many, a line that is faint but clear ranks with a strong one.
@@ -91,8 +94,11 @@ class Finder:
 
     def wanted(self, omega: np.ndarray | float) -> np.ndarray:
         """Return whether frequencies lie within the limits, a whole turn being no distance."""
-        low, high = self._limits or (0, 2 * np.pi)
+        low, high = self.limits or (0, 2 * np.pi)
         return np.mod(omega - low, 2 * np.pi) <= high - low
+
+    def _within_limits(self) -> list[Source]:
+        return [each for each in self.neighbours if self.wanted(each.center)]
 
     def measured(self, low: float, high: float, floor: float | None = None) -> Source:
         """Return the source that lies in this range; its floor is the median on both sides."""
@@ -128,13 +134,13 @@ class Finder:
         spills = within < (1 - _OF_ITS_OWN) * whole.power
         centers = np.sort([part.center for part in parts])
         spacing = np.diff(centers).min() if len(parts) > 1 else parts[0].width
-        grows = len(parts) == 1 and whole.width < _NESTED * spacing
-        if grows or self._is_one_tone(whole, spacing):
+        grows = len(parts) == 1 and whole.width < NESTED * spacing
+        if grows or self._is_one_tone(whole, parts, spacing):
             return [*others, whole]
         return [*found, whole] if spills else found
 
-    def _is_one_tone(self, whole: Source, spacing: float) -> bool:
-        """Return whether lines `spacing` apart belong to one tone. A spectrum alone cannot tell."""
+    def _is_one_tone(self, whole: Source, parts: list[Source], spacing: float) -> bool:
+        """Return whether `parts`, `spacing` apart, belong to one tone. A spectrum alone cannot tell."""
         return False
 
     def _with_sidebands(self, found: list[Source]) -> list[Source]:

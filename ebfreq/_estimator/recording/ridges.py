@@ -1,0 +1,121 @@
+"""Tones that travel. The whole record's spectrum shows only where they lingered, or nothing at all.
+
+So the sources are checked against a spectrogram. Where a ridge in it leaves them, its range becomes a
+source, in the place of those that are only its halts.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import convolve1d
+
+from ebfreq._estimator.recording.baseband import Baseband
+from ebfreq._estimator.recording.sidebands import RecordingFinder
+from ebfreq._estimator.recording.spectrogram import Spectrogram, wide_source
+from ebfreq._estimator.report.relations import PICTURED
+from ebfreq._estimator.sources.finder import NESTED, Source
+
+_FEWEST_FRAMES, _MOST_FRAMES, _N_LENGTHS = 32, 256, 4  # frames that do not overlap
+_BLUR = 2  # bins, by which the taper widens a ridge on each side
+_BESIDE = np.r_[np.ones(8), np.zeros(2 * _BLUR + 1), np.ones(8)] / 16  # bins that show the noise
+_FAINT, _CLEAR = 4.0, 10.0  # heights: of the ridge that is sought, and from which it counts no more
+_STAY, _MOVE = np.log([1 / 2, 1 / 4])  # the chances of keeping to a bin, and of stepping up or down
+# Log likelihood ratios: what a ridge must reach, and its bonus for each end that lies in a known tone.
+_SHOWN, _ATTACHED = 20.0, 7.0
+_TRAVELS = 4  # bins; a burst of noise in a narrow band makes a ridge too, but stays in place
+_MOST_RIDGES = 4  # at each length
+
+
+def grow_sources(finder: RecordingFinder, found: list[Baseband]) -> list[float]:
+    """Widen the finder's sources, which are isolated in `found`, over the ridges that leave them.
+
+    Return the frequencies of strong ridges that cannot be parted from another source.
+    """
+    size, tangled = finder.signal.size, []
+    tones = [each.source for each in found if each.is_tone]
+    longest, shortest = min(size / _FEWEST_FRAMES, 2**15), min(size / _MOST_FRAMES, 256)
+    for length in np.geomspace(longest, shortest, _N_LENGTHS):
+        if length < 2 * _BESIDE.size:
+            break
+        seen = Spectrogram(finder, fft.next_fast_len(int(length), True))
+        gains, strongest = _gains(seen), max([each.power for each in finder.sources], default=0)
+        gains[:, ~finder.wanted(seen.omega)] = -_SHOWN
+        for _ in range(_MOST_RIDGES):
+            known = np.zeros(seen.omega.size, bool)
+            for each in finder.neighbours:
+                if each in tones or each.traced or each not in finder.sources:
+                    known |= _within(seen, each, seen.omega)
+            frames, bins = _best_ridge(np.where(known, np.minimum(gains, 0), gains), known)
+            if not frames.size:
+                break
+            # A tapered line's area is its height times a bin and a half.
+            power = 1.5 * seen.power[frames, bins].sum() / len(gains) * seen.step / np.pi
+            power /= 1 if finder.real else 2
+            for offset in range(-_BLUR, _BLUR + 1):
+                gains[frames, np.clip(bins + offset, 0, known.size - 1)] = _MOVE
+            travels = np.ptp(np.quantile(bins, [0.1, 0.9])) >= _TRAVELS or known[bins].any()
+            if travels and power > PICTURED * strongest:
+                adopted = _adopt(finder, found, seen, frames, seen.omega[bins], power)
+                tangled += [seen.omega[bins].mean()] * int(not adopted and power > strongest / 2)
+    return tangled
+
+
+def _gains(seen: Spectrogram) -> np.ndarray:
+    """Return the log likelihood ratio of a faint tone at each point, against what is usual or beside it."""
+    beside = convolve1d(seen.power, _BESIDE, axis=1, mode="reflect")
+    heights = seen.power / np.maximum(seen.usual, beside)
+    heights = np.minimum(heights, _CLEAR + np.log1p(heights / _CLEAR))
+    return np.float32(_FAINT / (1 + _FAINT)) * heights - np.float32(np.log1p(_FAINT))
+
+
+def _within(seen: Spectrogram, source: Source, omega: np.ndarray) -> np.ndarray:
+    return (source.low - _BLUR * seen.step < omega) & (omega < source.high + _BLUR * seen.step)
+
+
+def _best_ridge(gains: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the frames and bins of the likeliest ridge, by Viterbi's algorithm; none if it is weak."""
+    totals = np.full((len(gains) + 1, known.size + 2), -np.inf, np.float32)
+    fresh = (_ATTACHED * known).astype(np.float32)
+    # Within a known tone a step costs nothing, so that a ridge can pass through it.
+    gains, move = gains + np.float32(_STAY) * ~known, np.float32(_MOVE - _STAY) * ~known
+    for before, now, gain in zip(totals, totals[1:, 1:-1], gains, strict=False):
+        np.maximum(np.maximum(before[:-2], before[2:]) + move, before[1:-1], out=now)
+        np.maximum(now, fresh, out=now)
+        now += gain
+    ends = totals[1:, 1:-1] + fresh
+    last, column = np.unravel_index(ends.argmax(), ends.shape)
+    bins = [int(column)] * int(ends[last, column] >= _SHOWN)
+    while bins:
+        here = bins[-1]
+        ways = totals[last + 1 - len(bins), here : here + 3] + move[here] * np.array([1, 0, 1])
+        if ways.max() <= fresh[here]:
+            break
+        bins.append(here - 1 + int(ways.argmax()))
+    return last - np.arange(len(bins)), np.array(bins, int)
+
+
+def _adopt(
+    finder: RecordingFinder,
+    found: list[Baseband],
+    seen: Spectrogram,
+    frames: np.ndarray,
+    omega: np.ndarray,
+    power: float,
+) -> bool:
+    """Make a ridge a source, unless it runs through a wide one that is no part of it."""
+    low, high = omega.min() - seen.step / 2, omega.max() + seen.step / 2
+    met = [each for each in finder.sources if _within(seen, each, omega).any()]
+    halts = [each for each in met if each.traced]
+    for each in (b for b in found if b.source in met):
+        # One tone is not in two places at once.
+        elsewhere = seen.times[frames[~_within(seen, each.source, omega)]]
+        floor = float(np.median(seen.usual[_within(seen, each.source, seen.omega)]))
+        if each.is_silent(elsewhere, floor) if elsewhere.size else power > each.source.power / 2:
+            halts.append(each.source)
+    low, high = min([low, *(s.low for s in halts)]), max([high, *(s.high for s in halts)])
+    crossed = [s for s in finder.sources if s not in halts and s.low < high and low < s.high]
+    if any(NESTED * each.width > high - low for each in crossed):
+        return False
+    finder.exchange(halts, replace(wide_source(finder, low, high), traced=True))
+    return True

@@ -1,0 +1,54 @@
+"""A recording's spectrum from moment to moment, which shows the noise even under a tone that travels."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import median_filter
+
+from ebfreq._estimator.fourier import detrend, hann
+from ebfreq._estimator.recording.sidebands import RecordingFinder
+from ebfreq._estimator.sampling import MAX_HELD
+from ebfreq._estimator.sources.finder import Source
+
+_MOST_FRAMES, _FEWEST_FRAMES = 512, 8
+_WIDE = 128  # bins, into which a wide range is divided to show its noise
+_LINES = 13  # bins; a running median over so many sees through steady lines, and follows any slope
+
+
+class Spectrogram:
+    """The `power` of frames of this `length`, a row for each of their middle `times`.
+
+    `usual` is the level that each frequency in `omega` has most of the time. All are in the units of
+    the finder's spectra.
+    """
+
+    def __init__(self, finder: RecordingFinder, length: int) -> None:
+        signal, taper = finder.signal, hann(length)
+        count = min(2 * signal.size // length - 1, _MOST_FRAMES, MAX_HELD // length)
+        starts = np.linspace(0, signal.size - length, count).astype(int)
+        rows = detrend(np.vstack(list(signal.rows(starts, length))))
+        rows *= taper * np.sqrt(finder.factor) / np.linalg.norm(taper)
+        self.step = 2 * np.pi / (length * finder.factor)
+        if signal.real:  # detrending empties the first two bins
+            first, transform = 2, fft.rfft(rows.astype(np.float32))[:, 2:]
+        else:
+            first = round(finder.spectra[0].omega[0] / self.step)
+            transform = np.roll(fft.fft(rows.astype(np.complex64)), -first, axis=1)
+        self.power = transform.real**2 + transform.imag**2
+        self.power += np.float32(1e-12) * self.power.max() + np.float32(1e-35)
+        self.usual = np.partition(self.power, count // 2, axis=0)[count // 2] / np.log(2)
+        self.times = (starts + length // 2) * finder.factor
+        self.omega = self.step * (first + np.arange(self.usual.size))
+
+
+def wide_source(finder: RecordingFinder, low: float, high: float) -> Source:
+    """Return a range as a source, with the shape of the noise across it."""
+    wanted = _WIDE * 2 * np.pi / ((high - low) * finder.factor)
+    longest = min(2 * finder.signal.size, MAX_HELD) / (_FEWEST_FRAMES + 1)
+    seen = Spectrogram(finder, fft.next_fast_len(int(min(wanted, longest)), True))
+    levels = median_filter(seen.usual.astype(float), _LINES, mode="nearest")
+    floor = float(np.median(np.interp(np.linspace(low, high), seen.omega, levels)))
+    shape = partial(np.interp, xp=seen.omega, fp=levels / floor)
+    return replace(finder.measured(low, high, floor), carrier=(low, high), noise_shape=shape)
