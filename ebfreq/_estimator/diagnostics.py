@@ -62,6 +62,11 @@ OTHER_SHAPE = Diagnostic(
     "other_shape",
     "raise `n_bands` if it may be two bands, or else read the width as rough",
 )
+NOT_CONVERGED = _stating_cure(
+    "not_converged",
+    "was still changing when the fit stopped, so its centre, width and intervals may be off",
+    "give a narrow `band` around it",
+)
 NO_PARTIALS = _stating_cure(
     "no_partials",
     "has none of the partials that were asked for, so it may be another source's line",

@@ -10,8 +10,9 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-_ROUNDS, _STEPS = 5, 12  # of judging the spectrum, and of conjugate gradients under each
+_ROUNDS, _STEPS = 7, 20  # of judging the spectrum, and of conjugate gradients under each
 _SMOOTHED = 17  # bins; a finer spectrum would take the noise's own chance peaks for lines
+_DEEPER = 0.05  # the factor by which each round reaches further under the highest line
 _FAR = 8  # times the usual departure from the median, or 10 standard deviations of noise
 _RARE = 2e-3  # the share of the samples that may be clicks
 
@@ -44,10 +45,11 @@ def filled(block: np.ndarray) -> np.ndarray:
     reach = 2 * gaps.sum() // np.count_nonzero(gaps > np.roll(gaps, 1)) + 1
     sums, counts = uniform_filter1d(np.array([ring, ~gaps]), reach, mode="wrap")[:, known]
     ring[gaps] = np.interp(places[gaps], known, sums / counts, period=ring.size)
-    forward = fft.rfft if np.isrealobj(ring) else fft.fft
-    for _ in range(_ROUNDS):
-        spectrum = np.convolve(np.abs(forward(ring)) ** 2, np.hanning(_SMOOTHED + 2), "same")
-        spectrum = (spectrum + 1e-14 * spectrum.max() + 1e-300) / ((_SMOOTHED + 1) / 2)
+    forward, taper = fft.rfft if np.isrealobj(ring) else fft.fft, np.hanning(_SMOOTHED + 2)
+    for done in range(1, _ROUNDS + 1):
+        spectrum = np.convolve(np.abs(forward(ring)) ** 2, taper / taper.sum(), "same")
+        # What the last filling spread about must not pass for lines, so the strongest are filled first.
+        spectrum += (_DEEPER**done if done < _ROUNDS else 1e-14) * spectrum.max() + 1e-300
         ring = _most_likely(ring, gaps, spectrum)
     # Without noise of their own, the gaps would pass for the quietest part of the recording.
     draws = np.random.default_rng(0).standard_normal((2, ring.size))

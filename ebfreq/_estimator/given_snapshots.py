@@ -6,6 +6,7 @@ import numpy as np
 
 from ebfreq._estimator.band import bands_of
 from ebfreq._estimator.cutting import cut
+from ebfreq._estimator.diagnostics import UNSUPPORTED
 from ebfreq._estimator.findings import Findings, View
 from ebfreq._estimator.lines.candidates import find_bands
 from ebfreq._estimator.lines.detection import detected_bands
@@ -60,7 +61,9 @@ def _as_sources(request: Request, seen: Survey, known: np.ndarray | None = None)
     if sources is None:
         return None
     preparation = replace(seen.preparation, limits=(0.0, sources.top))
-    return solve_sources(preparation, seen.panel, sources, seen.learning(request, preparation))
+    found = solve_sources(preparation, seen.panel, sources, seen.learning(request, preparation))
+    # Noise can look like a faint pair of partials, and must not hide a plain line.
+    return None if found.doubts == [(k, UNSUPPORTED) for k in range(found.centers.size)] else found
 
 
 def _as_bands(request: Request, seen: Survey) -> Solution:

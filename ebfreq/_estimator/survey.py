@@ -37,9 +37,8 @@ class Survey:
         starts, measured = self.snapshots.starts, self.snapshots.measured
         weights = snapshot_weights(starts[self.rows], self.snapshots.length, measured[self.rows])
         panels = self._stream(preparation, request.omit_gaps) if self.sampled else None
-        return Learning(
-            request.prior, request.equal_widths, request.drift, panels, starts.size, weights
-        )
+        model = request.prior, request.equal_widths, request.drift, request.samples.ndim == 1
+        return Learning(*model, panels, starts.size, weights)
 
     def rows_without_gaps(self, omit_gaps: bool) -> np.ndarray:
         """Return the number of every snapshot that holds no gap, whether or not it was sampled."""
@@ -48,6 +47,7 @@ class Survey:
         return np.concatenate([rows for _, rows in whole_blocks(self.snapshots, omit_gaps)])
 
     def _stream(self, preparation: Preparation, omit_gaps: bool) -> Iterator[np.ndarray]:
+        self.streamed.clear()
         for block, rows in whole_blocks(self.snapshots, omit_gaps):
             self.streamed.extend(rows.tolist())
             yield preparation.apply(preparation.zoom.apply(block))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from ebfreq._estimator.gaussian.subband import CELLS, LEAKY, Subband, column_products
+from ebfreq._estimator.gaussian.subband import CELLS, LEAKY, MOTIONS, Subband, column_products
 
 # A subband reaches this many half-widths from a centre, to show the background.
-_FLANKS = {"uniform": 2.5, "resonance": 8.0}
+_FLANKS = {"uniform": 2.5} | dict.fromkeys(MOTIONS, 8.0)
 _MOST_WIDENINGS = 3
 _WEAK_PRIOR = 0.02  # the precision that keeps a number finite where the data say nothing of it
-_MAX_STEPS = 30
+_MAX_STEPS = 100
 _SETTLED = 0.005  # a gain in log likelihood, of a tenth of a standard error
 
 
@@ -30,6 +30,7 @@ class NoiseBand(NamedTuple):
     errors: tuple[float, float, float]
     noise: float
     misfit: float
+    converged: bool
 
 
 class _Group(NamedTuple):
@@ -38,6 +39,7 @@ class _Group(NamedTuple):
     subband: Subband
     shape: str
     point: np.ndarray
+    converged: bool = True
 
     @property
     def bands(self) -> np.ndarray:
@@ -88,8 +90,10 @@ def fit_noise_bands(
         for members in np.split(np.arange(len(rough)), 1 + np.flatnonzero(apart)):
             subband = Subband(panel, lows[members].min(), highs[members].max())
             start = _start(subband, rough[members])
-            shapes = tuple(_FLANKS) if shape == "auto" else (shape,)
-            climbed = [_climb([_Group(subband, name, start)], limits)[0] for name in shapes]
+            flat = (
+                [] if shape == "resonance" else _climb([_Group(subband, "uniform", start)], limits)
+            )
+            climbed = flat if shape == "uniform" else [*flat, _resonances(subband, start, limits)]
             groups.append(max(climbed, key=_Group.log_likelihood))
         # A band that came out wider than it looked, or with long tails, needs a wider subband.
         found = [(*band[:2], _FLANKS[group.shape]) for group in groups for band in group.bands]
@@ -105,6 +109,17 @@ def fit_noise_bands(
     for group in groups:
         group.bands[:, 1] = widest
     return sorted(_bands(_climb(groups, limits, tied=True), tied=True))
+
+
+def _resonances(subband: Subband, start: np.ndarray, limits: tuple[float, float]) -> _Group:
+    """Fit resonances, as whichever motion suits them best."""
+    (first,) = _climb(
+        [_Group(subband, "velocity" if subband.real else "displacement", start)], limits
+    )
+    others = [
+        first._replace(shape=name) for name in MOTIONS if name != first.shape and subband.real
+    ]
+    return max([first, *(_climb([each], limits)[0] for each in others)], key=_Group.log_likelihood)
 
 
 def _start(subband: Subband, rough: np.ndarray) -> np.ndarray:
@@ -155,8 +170,8 @@ def _climb(groups: list[_Group], limits: tuple[float, float], tied: bool = False
                 groups, reached = trial, reached + gain
                 break
         if gain < _SETTLED:
-            break
-    return groups
+            return groups
+    return [group._replace(converged=False) for group in groups]
 
 
 def _bands(groups: list[_Group], tied: bool) -> list[NoiseBand]:
@@ -178,7 +193,10 @@ def _bands(groups: list[_Group], tied: bool) -> list[NoiseBand]:
             errors = np.hypot(robust[place], cell / 2), robust[place + 1], plain[place + 2]
             noise = np.exp(level + slope * subband.tilt[np.abs(subband.omega - center).argmin()])
             misfit = subband.misfit(group.spectrum(), center, width)
-            found.append(NoiseBand(center, width, power, group.shape, errors, noise, misfit))
+            shape = "resonance" if group.shape in MOTIONS else group.shape
+            found.append(
+                NoiseBand(center, width, power, shape, errors, noise, misfit, group.converged)
+            )
             place += 3
         place += 2
     return found

@@ -10,6 +10,8 @@ from scipy import linalg
 LEAKY = 7  # the last sequences of a subband, which are dropped because they let the outside in
 CELLS = 16  # a bin, on which spectra are integrated; coarser ones would bias a sharp edge
 _COARSER = 4  # cells that are taken as one for the length of a step
+# A resonance may be measured as any of these, which are so many derivatives of its displacement.
+MOTIONS = {"displacement": 0, "velocity": 1, "acceleration": 2}
 _MOST_BINS = 112  # longer snapshots are cut into pieces
 
 
@@ -62,7 +64,7 @@ class Subband:
             below = ends.clip(-1, 1) / 2 if shape == "uniform" else np.arctan(ends) / np.pi
             density = (below[1] - below[0]) * (1 if self.real else 2) * np.pi / self.step
             if shape != "uniform":
-                density *= self._poles(center, width)
+                density *= self._poles(center, width) * self._derivative(center) ** MOTIONS[shape]
             total += np.exp(log_power) * density
         return total
 
@@ -74,6 +76,10 @@ class Subband:
 
         own = pole(self.omega - center) * (width**2 + (self.omega - center) ** 2)
         return own * pole(self.omega + center) / pole(2 * center) if self.real else own
+
+    def _derivative(self, center: float) -> np.ndarray | float:
+        """Return the power gain of a time derivative, over its gain at a band's centre."""
+        return (self.omega / (center + self.step)) ** 2 if self.real else 1.0
 
     def covariance(self, spectrum: np.ndarray) -> np.ndarray:
         used = spectrum != 0

@@ -25,7 +25,9 @@ _STEPS = np.array([1, 0.96, 0.87, 0.72, 0.52, 0.34, 0.21, 0.13, 0.08, 0.04])
 _JUMPS = np.array([1e-3, 0.02, 0.15])
 _JUMP_ODDS = np.array([0.8, 0.15, 0.05])  # before the data, for each of those chances
 _OUTLIERS = 2e-3  # the share of snapshots that leave the track for a fresh draw, and do not move it
-_SHOWN = 1.5  # the log Bayes factor that shows drift; independent snapshots reach it once in 300
+DRIFT_SHOWN = (
+    1.5  # the log Bayes factor that shows drift; independent snapshots reach it once in 300
+)
 _ANYWHERE = 1e-3  # the share of the long-run density that is spread over the whole grid
 _TRIAL_ROWS = 400  # enough to choose among so few steps
 _RANGES = 16  # between which a chain is enough to show memory
@@ -85,8 +87,8 @@ class Drifting(Prior):
         return found._replace(estimates=np.where(one_peak, found.means, found.estimates))
 
 
-def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool) -> Drifting | None:
-    """Give memory to an `independent` prior, if the evidence favours that or if `always`.
+def learn(curves: Curves, independent: Prior, *, odds: float, keep_shape: bool) -> Drifting | None:
+    """Give memory to an `independent` prior, if the evidence outweighs the log `odds` against.
 
     The summaries are the mean and spread of this recording, or with `keep_shape` those given.
     """
@@ -97,7 +99,7 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
     scores = _coarse_log_posteriors(_emissions(curves, ranges, np.full(_RANGES, 1 / _RANGES)))
     by_step = np.logaddexp.reduce(scores, axis=1)
     gain = np.logaddexp.reduce(by_step[1:]) - np.log(by_step.size - 1) - by_step[0]
-    if gain < _SHOWN and not always and not _stretches_differ(curves.modes[curves.sharply_peaked]):
+    if gain < odds and not _stretches_differ(curves.modes[curves.sharply_peaked]):
         return None
 
     reach = _REACH * independent.half_width
@@ -119,9 +121,9 @@ def learn(curves: Curves, independent: Prior, *, always: bool, keep_shape: bool)
     correlations, long_run = _long_run(tracks, rng)
     correlation, count = float(np.median(correlations)), tracks.shape[1]
     straight = np.mean(np.corrcoef(np.arange(count), tracks)[0, 1:] ** 2) > _RAMP
-    settled = gain < _SHOWN or not straight
+    settled = gain < DRIFT_SHOWN or not straight
     center, width = (independent.center, independent.half_width) if keep_shape else own.mean(axis=1)
-    resolved = independent.resolved or gain > _SHOWN
+    resolved = independent.resolved or gain > DRIFT_SHOWN
     summaries = center, width, resolved, independent.log_evidence + gain
     # One step's memory shows the fastest wander. A slower one shows in the means of long stretches.
     stretches, draws = _stretch_means(tracks), [long_run]

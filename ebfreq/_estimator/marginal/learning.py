@@ -66,16 +66,22 @@ def _parametric(shape: str, found: Posterior) -> _Parametric:
 
 
 def learn_priors(
-    curves: list[Curves], prior: str, equal_widths: bool, drift: bool | str
+    curves: list[Curves], prior: str, equal_widths: bool, drift: bool | str, in_order: bool = False
 ) -> list[LearnedBand]:
-    """Learn each band's shape from independent snapshots, and then whether it drifts."""
+    """Learn each band's shape from independent snapshots, and then whether it drifts.
+
+    Snapshots that are `in_order`, as a recording's are, need less evidence for that.
+    """
     if equal_widths:
         shapes = [_learn_alone(each, prior).prior if prior == "auto" else prior for each in curves]
         bands = list(map(LearnedBand, curves, shapes, posteriors(curves, shapes)))
     else:
         bands = [_learn_alone(each, prior) for each in curves]
     keep_shape = equal_widths or prior in ("uniform", "nonparametric")
-    return [_with_drift(band, drift != "auto", keep_shape) if drift else band for band in bands]
+    for index, band in enumerate(bands if drift else []):
+        odds = 0 if in_order and band.family.resolved else drifting.DRIFT_SHOWN
+        bands[index] = _with_drift(band, odds if drift == "auto" else -np.inf, keep_shape)
+    return bands
 
 
 def _learn_alone(curves: Curves, prior: str) -> LearnedBand:
@@ -110,11 +116,11 @@ def _normal_ceiling(curves: Curves) -> float:
     return float((np.log(likelihoods) + curves.log_areas) @ curves.weights)
 
 
-def _with_drift(band: LearnedBand, always: bool, keep_shape: bool) -> LearnedBand:
+def _with_drift(band: LearnedBand, odds: float, keep_shape: bool) -> LearnedBand:
     edged = band.prior == "uniform"
-    family = drifting.learn(band.curves, band.family, always=always, keep_shape=keep_shape or edged)
+    family = drifting.learn(band.curves, band.family, odds=odds, keep_shape=keep_shape or edged)
     if family and edged and not keep_shape and family.correlation > _SLOW:
         # Slow drift can fill a band evenly by chance, so unless asked it is given no edges.
         band = _learn_alone(band.curves, "normal")
-        family = drifting.learn(band.curves, band.family, always=True, keep_shape=False)
+        family = drifting.learn(band.curves, band.family, odds=-np.inf, keep_shape=False)
     return band if family is None else replace(band, family=family)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from ebfreq._estimator.diagnostics import OTHER_SHAPE, TONAL, UNSUPPORTED
+from ebfreq._estimator.diagnostics import NOT_CONVERGED, OTHER_SHAPE, TONAL, UNSUPPORTED
 from ebfreq._estimator.fourier import bin_width, full_range
 from ebfreq._estimator.gaussian.fisher_scoring import NoiseBand, fit_noise_bands
 from ebfreq._estimator.lines.detection import is_pure, sinusoid_over_noise
@@ -59,6 +59,8 @@ def solve_gaussian(
     for index, band in enumerate(found):
         # In between, one snapshot of noise is nearly a sinusoid, and the two cannot be told apart.
         wide_or_line = not _LINE < band.half_width / bin_width(panel) <= 1
+        if not band.converged:
+            doubts.append((index, NOT_CONVERGED))
         if band.errors[2] > vague:
             doubts.append((index, UNSUPPORTED))
         elif wide_or_line and _holds_tones(panel, band):

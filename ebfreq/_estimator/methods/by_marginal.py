@@ -76,6 +76,7 @@ class Learning:
     prior: str
     equal_widths: bool
     drift: bool | str = False
+    in_order: bool = False
     panels: Iterable[np.ndarray] | None = None
     n_rows: int = 0
     weights: np.ndarray | None = None
@@ -204,7 +205,9 @@ def learn_summaries(
     limits: tuple[float, float], curves: list[Curves], learning: Learning
 ) -> tuple[Summaries, list[LearnedBand]]:
     """Learn each band's prior; return what a `Solution` says of them, and the bands themselves."""
-    bands = learn_priors(curves, learning.prior, learning.equal_widths, learning.drift)
+    bands = learn_priors(
+        curves, learning.prior, learning.equal_widths, learning.drift, learning.in_order
+    )
     centers, widths = np.array([(band.family.center, band.family.half_width) for band in bands]).T
     # The two medians are taken apart, so together they can overstep the range by a hair.
     low, high = limits

@@ -119,8 +119,6 @@ def learn_partials(spectra: Spectra, window: tuple[float, float], most: int) -> 
     for _ in range(2):
         total, worth = np.zeros(posteriors.shape, np.float32), dict[int, np.ndarray]()
         visited = posteriors.sum(axis=0) > _VISITED * posteriors.sum(axis=0).max()
-        multiples = np.outer(omega[posteriors.argmax(axis=1)], np.arange(1, most + 1))
-        powers = spectra.powers(spectra.columns(multiples)).sum(axis=0)
         for order in range(1, most + 1):
             places = order * omega + np.outer([0, -1, 1], aside)
             gains, *beside = (_gains(posteriors, spectra.at(each)) for each in places)
@@ -132,8 +130,7 @@ def learn_partials(spectra: Spectra, window: tuple[float, float], most: int) -> 
             near = maximum_filter1d(visited, 2 * reach + 1)
             # Where partials sweep over each other's ranges, a band of its own could take any of them.
             swept = order * np.ptp(omega[visited]) > omega[visited][0]
-            loud = powers[order - 1] > AUDIBLE * powers.max()
-            trusted = not worth or (swept and loud and order <= max(worth) + _GAP)
+            trusted = not worth or (swept and order <= max(worth) + _GAP)
             if trusted or not _is_foreign(own[:, near], total[:, near]):
                 worth[order], total = _KINDS[gains.argmax()], total + own
         posteriors, reached = mixing(total)

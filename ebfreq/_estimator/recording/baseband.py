@@ -58,11 +58,6 @@ class Baseband:
         places = times * excess.size // (self.factor * self.samples.size)
         return self.whole and bool(excess.take(places, mode="clip").mean() < excess.mean() / 2)
 
-    def loud_times(self) -> np.ndarray:
-        """Return the samples of the recording at which the source has more than its mean power."""
-        power = np.abs(self.samples) ** 2
-        return np.flatnonzero(power >= power.mean()) * self.factor + self.factor // 2
-
     def taken_from(self, signal: Signal) -> "Baseband":
         """Return the same range of another recording."""
         needed = min(4 / 3 * signal.size, MAX_HELD) / self.factor

@@ -19,9 +19,8 @@ _MOST_SNAPSHOTS = 4096  # to keep the time in bounds
 _FEWEST_CYCLES, _FEWEST_MEASURED = 4, 16  # so that a snapshot as measured shows its sinusoid too
 _EXAMINED = 2**14  # samples at baseband
 _ABSENT = 0.1  # the prior share of snapshots without the tone
-_FOREIGN = (
-    20  # the height of a sinusoid that is surely outside the window, and its energy over its traces
-)
+_SILENT = 0.25  # of a tone's mean energy
+_FOREIGN = 20  # the height of a tone that is surely outside the window, and over what it leaves
 
 
 def best_length(baseband: Baseband, real: bool) -> int:
@@ -46,14 +45,23 @@ def has_more_evidence(baseband: Baseband, part: Baseband, real: bool) -> bool:
     ends = baseband.inward(part.shift + np.array(part.window) / part.factor).clip(*baseband.window)
     length, within = best_length(baseband, real), replace(baseband, window=tuple(ends))
     gain = _evidence(baseband, length) - _evidence(within, length)
-    return gain * min(baseband.samples.size, _EXAMINED) > 2 * SHOWN
+    rows = _examined(baseband, length)
+    own, best = (_sinusoids(rows, each.window, 1.0).energies for each in (within, baseband))
+    # One tone is not in two places at once.
+    elsewhere = own[best > 2 * own]
+    one_tone = elsewhere.size and np.median(elsewhere) < _SILENT * own.mean()
+    return bool(one_tone and gain * rows.size > 2 * SHOWN)
+
+
+def _examined(baseband: Baseband, length: int) -> np.ndarray:
+    """Return some snapshots of this length, on a scale where the noise has variance 1."""
+    rows = baseband.samples[: baseband.samples.size // length * length].reshape(-1, length)
+    return some_rows(rows, max(_EXAMINED // length, 16)) / np.sqrt(baseband.noise)
 
 
 def _evidence(baseband: Baseband, length: int) -> float:
     """Return the log likelihood of one sinusoid a snapshot, for each sample, up to a constant."""
-    samples, width = baseband.samples, baseband.source.width * baseband.factor
-    rows = samples[: samples.size // length * length].reshape(-1, length)
-    rows = some_rows(rows, max(_EXAMINED // length, 16)) / np.sqrt(baseband.noise)
+    rows, width = _examined(baseband, length), baseband.source.width * baseband.factor
     energies = np.vecdot(rows, rows).real
     ratio = max(energies.mean() - length * np.mean(baseband.gains**2), 1)
     heights = _sinusoids(rows, baseband.window, 1.0).energies

@@ -19,6 +19,7 @@ from ebfreq._estimator.sources.finder import Source
 _FEWEST_CYCLES, _MOST_CYCLES = 6, 96  # of the strongest partial, in the snapshots that are tried
 _SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 4, 40
 _WHOLE, _STEADY = 0.9, 1.0  # a share of the partials' power, and the fundamental's spread in bins
+_SHARP = 0.02  # a half-width over its frequency, which is the damping of a mode
 _AS_MUCH = 0.7  # of the tones' power, which the partials must explain
 
 
@@ -30,7 +31,12 @@ def fit_with_partials(
     asked = request.partials > 1 and request.n_bands != 0
     if not (asked or (request.open_to_melody and not _is_plain_rhythm(finder.sources, tones))):
         return None
-    rivals = [each.source for each in tones if not asked]
+    sources = [each.source for each in found]
+    sharp = finder.peaks(sources)[:, 1] < _SHARP * np.abs([each.center for each in sources])
+    # Sharp modes are rivals too, since a voice's partials move too much to make such peaks.
+    rivals = [
+        e.source for e, mode in zip(found, sharp, strict=True) if (mode or e.is_tone) and not asked
+    ]
     ranges = [(each.low, each.high) for each in rivals]
     trials = _trials(request, signal, _lengths(request, signal, finder), ranges)
     if not trials:

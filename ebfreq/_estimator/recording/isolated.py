@@ -58,7 +58,7 @@ def fit_isolated(request: Request, signal: Signal, baseband: Baseband) -> Band:
     curves = replace(curves, power=max(curves.power, np.average(powers, weights=there)))
     power = curves.power * np.average(baseband.noise_shape(curves.modes), weights=there * powers)
     summaries, bands = learn_summaries(
-        window, [curves], Learning(request.prior, False, request.drift)
+        window, [curves], Learning(request.prior, False, request.drift, True)
     )
     preparation = Preparation(
         Zoom(baseband.shift, factor), signal.real, signal.scale, np.ones(1), window

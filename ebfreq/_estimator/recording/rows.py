@@ -20,6 +20,7 @@ from ebfreq._estimator.panel.snapshots import as_doubles
 from ebfreq._estimator.partials.search import MOST_PARTIALS
 from ebfreq._estimator.recording.baseband import Baseband, isolate
 from ebfreq._estimator.recording.doubts import doubts_about
+from ebfreq._estimator.recording.envelope import lasts
 from ebfreq._estimator.recording.few_cycles import slow_frequency
 from ebfreq._estimator.recording.following import best_length, has_more_evidence
 from ebfreq._estimator.recording.fundamental import fit_with_partials
@@ -33,7 +34,6 @@ from ebfreq._estimator.report.relations import worth_listing
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
-from ebfreq._estimator.sources.finder import Source
 
 _AROUND = np.array([0.75, 1.25])  # the frequency of a few cycles, where their band is sought
 
@@ -148,13 +148,13 @@ def _few_cycles(
 def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband] | None:
     """Return the sources led by all of the caller's band, if that has more evidence than the strongest.
 
-    It takes in those that sound while the strongest is silent, as do the levels of a tone that hops.
+    It takes in all that come and go, as do the levels of a tone that hops.
     """
-    turns = found[:1] + [each for each in found[1:] if found[0].is_silent(each.loud_times())]
-    taken: list[Source] = [each.source for each in turns]
+    lasting = [each for each in found[1:] if each.is_tone and lasts(each.narrowed[0])]
+    taken = [each.source for each in found if each not in lasting]
     middle = found[0].source.center if found else float(np.mean(finder.reference.omega))
     others = [each for each in finder.neighbours if each not in taken]
     (whole,) = isolate(finder, [wide_source(finder, *finder.limits_near(middle))], others)
-    if found and not has_more_evidence(whole, found[0], finder.real):
-        return None
-    return [whole, *(each for each in found if each not in turns)]
+    return (
+        [whole, *lasting] if not found or has_more_evidence(whole, found[0], finder.real) else None
+    )

@@ -8,9 +8,11 @@ from ebfreq._estimator.recording.envelope import Beats
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
 from ebfreq._estimator.sources.finder import NESTED, Finder, Source
-from ebfreq._estimator.sources.welch import welch_spectra
+from ebfreq._estimator.sources.valleys import peak_ranges
+from ebfreq._estimator.sources.welch import Spectrum, welch_spectra
 
 _TURN = 2 * np.pi
+_SLOPED = 10
 _WIDER = 6  # a sideband is a copy of its carrier, though a faint one can look this much wider
 _NEAR = 0.25  # of a frequency; a line further off is no sideband
 # The share of the beats of independent lines that one tone may keep. Sharp lines too far apart for any
@@ -57,6 +59,14 @@ class RecordingFinder(Finder):
                 self.neighbours[index] = replace(each, power=power)
             found += [self.neighbours[index]] * int(high > low)
         return found
+
+    def _peak_ranges(self, spectrum: Spectrum) -> list[tuple[float, float]]:
+        """Add the peaks that sit on a steep slope of noise, and so have no valley below them."""
+        ranges = peak_ranges(spectrum)
+        if self.real and spectrum.power[:4].max() > _SLOPED * np.median(spectrum.power[:48]):
+            flat = peak_ranges(spectrum.flattened())
+            ranges += [(a, b) for a, b in flat if not any(c < b and a < d for c, d in ranges)]
+        return ranges
 
     def _is_one_tone(self, whole: Source, parts: list[Source], spacing: float) -> bool:
         kept = self.beats.kept_within(whole.low, whole.high, whole.floor, spacing / 2)

@@ -12,8 +12,8 @@ from ebfreq._estimator.recording.sidebands import RecordingFinder
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.sources.finder import Source
 
-_MOST_FRAMES, _FEWEST_FRAMES = 512, 8
-_WIDE = 128  # bins, into which a wide range is divided to show its noise
+_MOST_FRAMES, _USUAL_FRAMES, _FEWEST_FRAMES = 512, 64, 4
+_BINS = np.array([16, 128])  # the fewest and the most in which a wide range shows its noise
 _LINES = 13  # bins; a running median over so many sees through steady lines, and follows any slope
 
 
@@ -45,9 +45,10 @@ class Spectrogram:
 
 def wide_source(finder: RecordingFinder, low: float, high: float) -> Source:
     """Return a range as a source, with the shape of the noise across it."""
-    wanted = _WIDE * 2 * np.pi / ((high - low) * finder.factor)
-    longest = min(2 * finder.signal.size, MAX_HELD) / (_FEWEST_FRAMES + 1)
-    seen = Spectrogram(finder, fft.next_fast_len(int(min(wanted, longest)), True))
+    # Frames must be short, so that a moving tone is in few bins, yet resolve the range's slope.
+    one_bin, size = 2 * np.pi / ((high - low) * finder.factor), min(finder.signal.size, MAX_HELD)
+    length = min(np.clip(size / _USUAL_FRAMES, *(one_bin * _BINS)), size / _FEWEST_FRAMES)
+    seen = Spectrogram(finder, fft.next_fast_len(int(length), True))
     levels = median_filter(seen.usual.astype(float), _LINES, mode="nearest")
     floor = float(np.median(np.interp(np.linspace(low, high), seen.omega, levels)))
     shape = partial(np.interp, xp=seen.omega, fp=levels / floor)

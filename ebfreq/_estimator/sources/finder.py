@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
@@ -56,6 +56,10 @@ class Source:
         return self.width > other.width and self.low <= other.low and other.high <= self.high
 
 
+def _finest_even(spectra: list[Spectrum]) -> Spectrum:
+    return next((each for each in spectra if each.n_segments >= _EVEN), spectra[-1])
+
+
 class Finder:
     """The `sources` that `spectra` show within `limits`, strongest first, and all their `neighbours`."""
 
@@ -64,13 +68,11 @@ class Finder:
     ) -> None:
         self.spectra, self.real, self.limits = spectra, real, limits
         # Powers are read off the finest spectrum that weighs all samples, and is not drowned by clicks.
-        levels = np.array([np.median(each.power) for each in spectra])
-        self._clear = [s for k, s in enumerate(spectra) if levels[k] <= _DROWNED * levels[k:].min()]
-        even = (each for each in self._clear if each.n_segments >= _EVEN)
-        self.reference = next(even, spectra[-1])
+        self._levels = np.array([np.median(each.power) for each in spectra])
+        self.reference = _finest_even(self._clear(0))
         found: list[Source] = []
         for spectrum in spectra:
-            for low, high in peak_ranges(spectrum):
+            for low, high in self._peak_ranges(spectrum):
                 found = self._with_peak(found, low, high, spectrum.step)
         self.neighbours = self._with_sidebands(found)
         wanted = self._within_limits()
@@ -96,6 +98,14 @@ class Finder:
         """Return whether frequencies lie within the limits, a whole turn being no distance."""
         low, high = self.limits or (0, 2 * np.pi)
         return np.mod(omega - low, 2 * np.pi) <= high - low
+
+    def _clear(self, least: float) -> list[Spectrum]:
+        """Return the spectra whose level is near that of all coarser ones, or near `least`."""
+        coarser = np.maximum(np.minimum.accumulate(self._levels[::-1])[::-1], least)
+        return list(compress(self.spectra, self._levels <= _DROWNED * coarser))
+
+    def _peak_ranges(self, spectrum: Spectrum) -> list[tuple[float, float]]:
+        return peak_ranges(spectrum)
 
     def _within_limits(self) -> list[Source]:
         return [each for each in self.neighbours if self.wanted(each.center)]
@@ -155,11 +165,14 @@ class Finder:
 
     def _shape(self, source: Source) -> tuple[float, float, float]:
         """Return a broad peak's centre and half-width at half power, and its height in dB."""
-        fine = self.reference
+        # The blows that ring a mode drown the finest spectra, but the mode stands far over them.
+        top = self.reference.power[self.reference.between(source.low, source.high)].max()
+        clear = self._clear(top / _DROWNED**2)
+        fine = _finest_even(clear)
         inside = fine.between(source.low, source.high)
         excess = np.maximum(fine.power[inside] - source.floor, 1e-6 * source.floor)
         width = fine.step * excess.sum() ** 2 / (excess @ excess)
-        spectrum = min(self._clear, key=lambda each: abs(np.log(each.step * 12 / width)))
+        spectrum = min(clear, key=lambda each: abs(np.log(each.step * 12 / width)))
         inside = spectrum.between(source.low, source.high)
         omega, power = spectrum.omega[inside], spectrum.power[inside].copy()
         for line in filter(source.holds, self.neighbours):
