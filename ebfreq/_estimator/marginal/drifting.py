@@ -32,11 +32,12 @@ _ANYWHERE = 1e-3  # the share of the long-run density that is spread over the wh
 _TRIAL_ROWS = 400  # enough to choose among so few steps
 _RANGES = 16  # between which a chain is enough to show memory
 _TRACKS, _DRAWS = 32, 128  # whole tracks that are drawn, and long-run values for each
-_OUTLASTS = (
-    2  # correlation times that a record is assumed to last; a shorter one would bound nothing
-)
-_STRETCHES = 32  # into which a track is cut, to show a wander that is slower than its steps
-_SLOW = 0.55  # their correlation; a record of 100 correlation times has about 0.2, and one of 10 has 0.7
+# The fewest correlation times that a record is assumed to last: of its steps, and of a slower wander.
+_OUTLASTS, _OUTLASTS_SLOWER = 2, 0.5
+_STRETCHES, _FEW_STRETCHES = 32, 8  # into which a track is cut, to show that slower wander
+# A record of 100 correlation times seldom passes either of these: the correlation of its stretches, and
+# the variance of its few stretches over what its steps explain.
+_SLOW, _SCATTERED = 0.5, 1.8
 _RAMP = 0.9  # the share of a track's variance that a straight line must explain
 _REACH = 2.3  # half-widths of the independent fit, or 4 standard deviations
 _ONE_PEAK = 4  # cells of the curves, or half a bin, within which a mean and a mode share a peak
@@ -121,17 +122,19 @@ def learn(curves: Curves, independent: Prior, *, odds: float, keep_shape: bool) 
     correlations, long_run = _long_run(tracks, rng)
     correlation, count = float(np.median(correlations)), tracks.shape[1]
     straight = np.mean(np.corrcoef(np.arange(count), tracks)[0, 1:] ** 2) > _RAMP
-    settled = gain < DRIFT_SHOWN or not straight
+    # A random walk can look straight too, but it turns back now and then.
+    rises = np.diff(_stretch_means(tracks.mean(axis=0), _STRETCHES // 2)) > 0
+    settled = gain < DRIFT_SHOWN or not straight or 1 < rises.sum() < rises.size - 1
     center, width = (independent.center, independent.half_width) if keep_shape else own.mean(axis=1)
     resolved = independent.resolved or gain > DRIFT_SHOWN
     summaries = center, width, resolved, independent.log_evidence + gain
     # One step's memory shows the fastest wander. A slower one shows in the means of long stretches.
-    stretches, draws = _stretch_means(tracks), [long_run]
-    memory = neighbour_correlation(stretches.mean(axis=0))
-    slow = memory + (1 + 3 * memory) / stretches.shape[1] > _SLOW
-    scatter = stretches.std() * np.sqrt((1 + memory) / (1 - memory) / stretches.shape[1])
-    if count >= 2 * _STRETCHES and (slow or scatter > long_run[0].std()):
-        centers, widths = _long_run(stretches, rng)[1]
+    stretches, draws = _stretch_means(tracks, _FEW_STRETCHES), [long_run]
+    scatter = stretches.var(axis=1, ddof=1).mean() / _FEW_STRETCHES / long_run[0].var()
+    memory = neighbour_correlation(_stretch_means(tracks.mean(axis=0), _STRETCHES))
+    slow = memory + (1 + 3 * memory) / min(count, _STRETCHES) > _SLOW or scatter > _SCATTERED
+    if count >= _FEW_STRETCHES and (slow or scatter > 1):
+        centers, widths = _long_run(stretches, rng, _OUTLASTS_SLOWER)[1]
         faster = 3 * max(tracks.var() - stretches.var(), 0)
         draws.append(np.array([centers, np.sqrt(widths**2 + faster)]))
     for each in draws:
@@ -141,10 +144,10 @@ def learn(curves: Curves, independent: Prior, *, odds: float, keep_shape: bool) 
     return Drifting(*summaries, *chain, settled, slow, independent)
 
 
-def _stretch_means(tracks: np.ndarray) -> np.ndarray:
+def _stretch_means(tracks: np.ndarray, most: int) -> np.ndarray:
     """Return the means of a few equal stretches of each row."""
     count = tracks.shape[-1]
-    firsts = np.unique(count * np.arange(_STRETCHES) // _STRETCHES)
+    firsts = np.unique(count * np.arange(most) // most)
     return np.add.reduceat(tracks, firsts, axis=-1) / np.diff(firsts, append=count)
 
 
@@ -152,7 +155,10 @@ def _stretches_differ(track: np.ndarray) -> bool:
     """Return whether a long track's stretches differ as independent snapshots would once in 10,000."""
     if track.size < 4 * _STRETCHES:
         return False
-    return track.size * _stretch_means(track).var() > chdtri(_STRETCHES - 1, 1e-4) * track.var()
+    return (
+        track.size * _stretch_means(track, _STRETCHES).var()
+        > chdtri(_STRETCHES - 1, 1e-4) * track.var()
+    )
 
 
 def _emissions(curves: Curves, edges: np.ndarray, masses: np.ndarray) -> np.ndarray:
@@ -252,7 +258,9 @@ def _draw_tracks(
     return tracks, curves.weights * (absence.mean(axis=1) < 0.5)
 
 
-def _long_run(tracks: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _long_run(
+    tracks: np.ndarray, rng: np.random.Generator, outlasts: float = _OUTLASTS
+) -> tuple[np.ndarray, np.ndarray]:
     """Draw the correlation, and the centre and half-width, of an autoregression through `tracks`.
 
     The hyperprior is flat in the centre, in the log of the step, and in the correlation's arc cosine.
@@ -261,7 +269,7 @@ def _long_run(tracks: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray,
     x = tracks - origin
     # The squares of these crowd the angles towards a correlation of 1.
     roots = (np.arange(400) + 0.5) / 400
-    roots = roots[count * (1 - np.cos(np.pi / 2 * roots**2)) > _OUTLASTS]
+    roots = roots[count * (1 - np.cos(np.pi / 2 * roots**2)) > outlasts]
     memory = np.cos(np.pi / 2 * roots**2)
     first, last = x[:, :1], x[:, -1:]
     total, energy = x.sum(axis=1, keepdims=True), np.vecdot(x, x)[:, None]

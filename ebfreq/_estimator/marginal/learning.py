@@ -12,6 +12,7 @@ from ebfreq._estimator.marginal.priors import OUTLIER_SHARE, SHAPES
 from ebfreq._estimator.marginal.uniform import unevenness
 
 _UNEVEN = 14.9  # a flat band exceeds this, the 99.5% point of chi-squared(4), once in 200 times
+_IN_ORDER = -2.0  # the log odds against drift in a recording, whose frequency can hardly help it
 _SLOW = 0.5  # the correlation from which a record holds far fewer draws than snapshots
 
 
@@ -79,7 +80,7 @@ def learn_priors(
         bands = [_learn_alone(each, prior) for each in curves]
     keep_shape = equal_widths or prior in ("uniform", "nonparametric")
     for index, band in enumerate(bands if drift else []):
-        odds = 0 if in_order and band.family.resolved else drifting.DRIFT_SHOWN
+        odds = _IN_ORDER if in_order and band.family.resolved else drifting.DRIFT_SHOWN
         bands[index] = _with_drift(band, odds if drift == "auto" else -np.inf, keep_shape)
     return bands
 

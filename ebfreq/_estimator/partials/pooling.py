@@ -34,6 +34,11 @@ _BESIDE = 4  # bins from a partial, where the spectrum shows what chance gives
 _PAUSES = 0.1  # the share of snapshots without the source, from which their loudness can be learned
 _ROUNDS = 4  # in which loudness and presence are learned from each other
 _MOST_TOLD = 4.0  # the log odds that loudness may give; a cough is loud too
+_SMOOTH = 0.25  # octaves, within which one snapshot's fundamental follows another's
+_NEARLY = (
+    0.75  # the share of its evidence that a track must keep in one octave; a true leap loses more
+)
+_NO_CHANCE = 60.0
 _LEARNING_CELLS = 2**18
 _KINDS = np.array(
     [level_ratios(r, m) for r in (0.7, 2, 5, 12, 40) for m in (0.02, 0.15, 0.5, 0.85)]
@@ -59,6 +64,7 @@ class Fundamental:
         table = np.zeros((len(spectra.levels), omega.size), np.float32)
         for rows in row_blocks(len(table), omega.size):
             table[rows] = self._log_ratios(spectra.of_rows(rows), omega)
+        _keep_to_one_octave(table, omega)
         tops, rough = table.max(axis=1), omega[table.argmax(axis=1)]
         read = from_peaks(spectra, rough, self.orders, like.tuning if like else None)
         strong, tuning = read.strengths > STRONG, read.tuning
@@ -99,6 +105,22 @@ class Fundamental:
         return np.maximum(total, pure) if self.orders[0] == 1 else total
 
 
+def _keep_to_one_octave(table: np.ndarray, omega: np.ndarray) -> None:
+    """Rule out, in the rows' log curves, the octaves by which a smooth track would hop for little gain."""
+    octaves, tops = np.log2(omega), table.max(axis=1)
+    best = octaves[table.argmax(axis=1)]
+    leaps = np.rint(np.diff(best))
+    hops = (leaps != 0) & (np.abs(np.diff(best) - leaps) < _SMOOTH)
+    if not hops.any() or np.quantile(np.abs(np.diff(best) - leaps), 0.9) > _SMOOTH:
+        return
+    unwrapped = best - np.append(0, np.cumsum(leaps * hops))
+    tracks = [unwrapped + shift for shift in np.unique(best - unwrapped)]
+    near = [np.abs(octaves - track[:, None]) < _SMOOTH for track in tracks]
+    scores = [np.max(table * each, axis=1).sum() for each in near]
+    if max(scores) > _NEARLY * tops.sum():
+        table[~near[np.argmax(scores)]] = -_NO_CHANCE
+
+
 def _grid(window: tuple[float, float], one_bin: float, highest: int) -> np.ndarray:
     return np.linspace(*window, max(int(6 * highest * (window[1] - window[0]) / one_bin), 16))
 
@@ -119,6 +141,8 @@ def learn_partials(spectra: Spectra, window: tuple[float, float], most: int) -> 
     for _ in range(2):
         total, worth = np.zeros(posteriors.shape, np.float32), dict[int, np.ndarray]()
         visited = posteriors.sum(axis=0) > _VISITED * posteriors.sum(axis=0).max()
+        multiples = np.outer(omega[posteriors.argmax(axis=1)], np.arange(1, most + 1))
+        powers = spectra.powers(spectra.columns(multiples)).sum(axis=0)
         for order in range(1, most + 1):
             places = order * omega + np.outer([0, -1, 1], aside)
             gains, *beside = (_gains(posteriors, spectra.at(each)) for each in places)
@@ -130,7 +154,8 @@ def learn_partials(spectra: Spectra, window: tuple[float, float], most: int) -> 
             near = maximum_filter1d(visited, 2 * reach + 1)
             # Where partials sweep over each other's ranges, a band of its own could take any of them.
             swept = order * np.ptp(omega[visited]) > omega[visited][0]
-            trusted = not worth or (swept and order <= max(worth) + _GAP)
+            loud = powers[order - 1] > AUDIBLE * powers.max()
+            trusted = not worth or (swept and loud and order <= max(worth) + _GAP)
             if trusted or not _is_foreign(own[:, near], total[:, near]):
                 worth[order], total = _KINDS[gains.argmax()], total + own
         posteriors, reached = mixing(total)

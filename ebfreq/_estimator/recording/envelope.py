@@ -79,7 +79,7 @@ class Beats:
         center: float,
         floor: float,
     ) -> float:
-        """Return how far a line and its mirror image about a carrier are from only swaying its amplitude.
+        """Return how far a line and its mirror image about a carrier are from swaying only its size or only its phase.
 
         It is 0 if they do just that, and 1 for a line with no image.
         """
@@ -97,7 +97,10 @@ class Beats:
         # Each part was moved to zero from its own first bin, which leaves a turn between them.
         turn = np.exp(-2j * np.pi * (own[0] + mirror[0] - 2 * carrier[0]) * np.arange(size) / size)
         noise = floor * own.size / size
-        left = np.sum(np.abs(upper - lower.conj() * turn) ** 2) - 2 * noise
+        left = (
+            min(np.sum(np.abs(upper + sign * lower.conj() * turn) ** 2) for sign in (-1, 1))
+            - 2 * noise
+        )
         return float(left / max(np.vdot(upper, upper).real - noise, 1e-300))
 
 

@@ -13,7 +13,6 @@ from scipy.ndimage import convolve1d
 from ebfreq._estimator.recording.baseband import Baseband
 from ebfreq._estimator.recording.sidebands import RecordingFinder
 from ebfreq._estimator.recording.spectrogram import Spectrogram, wide_source
-from ebfreq._estimator.report.relations import PICTURED
 from ebfreq._estimator.sources.finder import NESTED, Source
 
 _FEWEST_FRAMES, _MOST_FRAMES, _N_LENGTHS = 32, 256, 4  # frames that do not overlap
@@ -24,6 +23,7 @@ _STAY, _MOVE = np.log([1 / 2, 1 / 4])  # the chances of keeping to a bin, and of
 # Log likelihood ratios: what a ridge must reach, and its bonus for each end that lies in a known tone.
 _SHOWN, _ATTACHED = 20.0, 7.0
 _TRAVELS = 4  # bins; a burst of noise in a narrow band makes a ridge too, but stays in place
+_SLIGHT = 2e-3  # of the strongest source's power; a weaker ridge may be its side lobe
 _MOST_RIDGES = 4  # at each length
 
 
@@ -50,21 +50,25 @@ def grow_sources(finder: RecordingFinder, found: list[Baseband]) -> list[float]:
             if not frames.size:
                 break
             # A tapered line's area is its height times a bin and a half.
-            power = 1.5 * seen.power[frames, bins].sum() / len(gains) * seen.step / np.pi
+            new = ~known[bins]
+            power = 1.5 * seen.power[frames, bins] @ new / len(gains) * seen.step / np.pi
             power /= 1 if finder.real else 2
             for offset in range(-_BLUR, _BLUR + 1):
                 gains[frames, np.clip(bins + offset, 0, known.size - 1)] = _MOVE
-            travels = np.ptp(np.quantile(bins, [0.1, 0.9])) >= _TRAVELS or known[bins].any()
-            if travels and power > PICTURED * strongest:
-                adopted = _adopt(finder, found, seen, frames, seen.omega[bins], power)
+            if power < _SLIGHT * strongest:
+                continue
+            halts = _halts(finder, found, seen, frames, seen.omega[bins], power)
+            travels = np.ptp(np.quantile(bins[new], [0.1, 0.9])) >= _TRAVELS
+            if travels or any(each.traced or each in tones for each in halts):
+                adopted = _adopt(finder, seen, seen.omega[bins], halts)
                 tangled += [seen.omega[bins].mean()] * int(not adopted and power > strongest / 2)
     return tangled
 
 
 def _gains(seen: Spectrogram) -> np.ndarray:
     """Return the log likelihood ratio of a faint tone at each point, against what is usual or beside it."""
-    beside = convolve1d(seen.power, _BESIDE, axis=1, mode="reflect")
-    heights = seen.power / np.maximum(seen.usual, beside)
+    heights = seen.power / seen.usual
+    heights /= np.maximum(convolve1d(heights, _BESIDE, axis=1, mode="reflect"), 1)
     heights = np.minimum(heights, _CLEAR + np.log1p(heights / _CLEAR))
     return np.float32(_FAINT / (1 + _FAINT)) * heights - np.float32(np.log1p(_FAINT))
 
@@ -95,16 +99,15 @@ def _best_ridge(gains: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.nd
     return last - np.arange(len(bins)), np.array(bins, int)
 
 
-def _adopt(
+def _halts(
     finder: RecordingFinder,
     found: list[Baseband],
     seen: Spectrogram,
     frames: np.ndarray,
     omega: np.ndarray,
     power: float,
-) -> bool:
-    """Make a ridge a source, unless it runs through a wide one that is no part of it."""
-    low, high = omega.min() - seen.step / 2, omega.max() + seen.step / 2
+) -> list[Source]:
+    """Return the sources that are only part of a ridge, which has this `power` outside known tones."""
     met = [each for each in finder.sources if _within(seen, each, omega).any()]
     halts = [each for each in met if each.traced]
     for each in (b for b in found if b.source in met):
@@ -113,7 +116,15 @@ def _adopt(
         floor = float(np.median(seen.usual[_within(seen, each.source, seen.omega)]))
         if each.is_silent(elsewhere, floor) if elsewhere.size else power > each.source.power / 2:
             halts.append(each.source)
-    low, high = min([low, *(s.low for s in halts)]), max([high, *(s.high for s in halts)])
+    return halts
+
+
+def _adopt(
+    finder: RecordingFinder, seen: Spectrogram, omega: np.ndarray, halts: list[Source]
+) -> bool:
+    """Make a ridge and its halts one source, unless it runs through a wide one that is no part of it."""
+    low = min([omega.min() - seen.step / 2, *(each.low for each in halts)])
+    high = max([omega.max() + seen.step / 2, *(each.high for each in halts)])
     crossed = [s for s in finder.sources if s not in halts and s.low < high and low < s.high]
     if any(NESTED * each.width > high - low for each in crossed):
         return False

@@ -92,24 +92,27 @@ class RecordingFinder(Finder):
                 apart = [each for each in waiting + done if not each.overlaps(carrier)]
                 beside = [each for each in apart if side * (each.center - carrier.center) > 0]
                 for line in sorted(beside, key=lambda each: side * each.center):
-                    if line not in waiting or not self._is_sideband(line, carrier):
+                    if line not in waiting or not self._is_sideband(line, carrier, whole):
                         break
                     waiting.remove(line)
                     whole = self.measured(min(whole.low, line.low), max(whole.high, line.high))
             done.append(replace(whole, carrier=(carrier.low, carrier.high)))
         return done
 
-    def _is_sideband(self, line: Source, carrier: Source) -> bool:
+    def _is_sideband(self, line: Source, carrier: Source, whole: Source) -> bool:
+        """Return whether a line only modulates a carrier, whose sidebands so far fill the `whole` range."""
         distance = abs(line.center - carrier.center)
         far = distance > max(_NEAR * self._scale(carrier), carrier.width)
         if far or line.width > _WIDER * carrier.width:
             return False
-        ends, allowed = (
-            (line.low, line.high, carrier.low, carrier.high),
-            self._allowed([line, carrier], distance),
-        )
-        # A swaying frequency cancels the beats. A swaying amplitude makes two weak lines that beat in step.
-        if self.beats.kept_between(*ends, line.floor) < allowed:
+        ends = line.low, line.high, carrier.low, carrier.high
+        allowed = self._allowed([line, carrier], distance)
+        # A slight sway makes two weak lines, alike, at equal distances from the carrier, and in step.
+        mirror = self.measured(2 * carrier.center - line.high, 2 * carrier.center - line.low)
+        alike = line.power < carrier.power / 3 and 1 / 3 < mirror.power / line.power < 3
+        if alike and (
+            NESTED * whole.width > distance
+            or self.beats.out_of_step(*ends, carrier.center, line.floor) < allowed
+        ):
             return True
-        weak = line.power < carrier.power / 3
-        return weak and self.beats.out_of_step(*ends, carrier.center, line.floor) < allowed
+        return self.beats.kept_between(*ends, line.floor) < allowed

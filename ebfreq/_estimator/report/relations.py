@@ -10,7 +10,7 @@ from ebfreq._estimator.methods.solution import Solution
 _WIDEST, _LOWEST = np.pi / 7, 3.0
 FAR_BELOW = 1e-4  # of the strongest row's power; a table folds weaker rows into one line
 PICTURED = 1e-2  # likewise; a picture of the tracks leaves weaker ones out
-_FAINTEST = 1e3  # a harmonic over its fundamental, in power
+_FAINTEST = 1e3  # a harmonic over its fundamental, in power; less if the orders between are missing
 _STRETCH = 1e-3  # the share by which a real overtone, as of a string, may miss its multiple
 _LOCKED = 0.3  # a multiple follows its fundamental to within this share of its own spread
 _SKIRT = 3.0  # bins around a band, in which a peak is the band's own
@@ -34,7 +34,8 @@ def fundamentals(
             multiple = np.rint(own.sum() / (base.sum() or np.inf))
             # Some high multiple of a low line is near any frequency, so orders must lead up to it.
             reached = 2 <= multiple <= 2 * highest[lower] + 3
-            if not reached or powers[band] > _FAINTEST * powers[lower]:
+            skipped = max(multiple - highest[lower], 1)
+            if not reached or powers[band] * skipped**3 > _FAINTEST * powers[lower]:
                 continue
             misses = own - multiple * base
             noise = np.median(np.hypot(errors[both, band], multiple * errors[both, lower]))
