@@ -156,6 +156,7 @@ def _filter(
     """Return a source with no samples yet. Its gains are flat over it, and then fall."""
     signal, step = finder.signal, 2 * np.pi / (size * finder.factor)
     margin = max(source.width / 2, _LEAST_MARGIN * step * max(size / signal.size, 1))
+    margin = max(margin, source.center / 4) if source.noise_shape and not source.traced else margin
     lows = [source.low - margin, *(each.high for each in neighbours if each.center < source.low)]
     highs = [source.high + margin, *(each.low for each in neighbours if each.center > source.high)]
     below, above = max(lows), min(highs)

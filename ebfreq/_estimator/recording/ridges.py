@@ -4,8 +4,6 @@ So the sources are checked against a spectrogram. Where a ridge in it leaves the
 source, in the place of those that are only its halts.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import fft
 from scipy.ndimage import convolve1d
@@ -128,5 +126,5 @@ def _adopt(
     crossed = [s for s in finder.sources if s not in halts and s.low < high and low < s.high]
     if any(NESTED * each.width > high - low for each in crossed):
         return False
-    finder.exchange(halts, replace(wide_source(finder, low, high), traced=True))
+    finder.exchange(halts, wide_source(finder, low, high))
     return True

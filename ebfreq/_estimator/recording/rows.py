@@ -98,7 +98,7 @@ def _rows(request: Request, signal: Signal) -> Findings:
 
     bands = {each: fitted(each) for each in chosen if told or _is_supported(fitted(each))}
     for each, band in bands.items():
-        if not (each.is_tone or each.source.noise_shape):
+        if not each.is_tone:
             band.solution.doubts.append((0, diagnostics.NOISE_LIKE))
     # A tone beyond the number that was asked for is no broad peak, and nor is an offset.
     surplus = [each.source for each in found if told and each.is_tone and each not in chosen]

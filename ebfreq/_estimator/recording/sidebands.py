@@ -1,6 +1,7 @@
 """The sources of a whole recording, whose beats show which lines belong to one tone."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,17 @@ from ebfreq._estimator.sources.welch import Spectrum, welch_spectra
 
 _TURN = 2 * np.pi
 _SLOPED = 10
+_STEEP = -2
 _WIDER = 6  # a sideband is a copy of its carrier, though a faint one can look this much wider
 _NEAR = 0.25  # of a frequency; a line further off is no sideband
 # The share of the beats of independent lines that one tone may keep. Sharp lines too far apart for any
 # snapshot to follow their modulation are more likely separate tones, unless it is very pure.
 _CANCELLED, _PURE = 0.3, 0.02
 _FOLLOWED = 1 / 16  # of a frequency: the fastest modulation that snapshots of four cycles follow
+
+
+def _power_law(center: float, exponent: float, omega: np.ndarray) -> np.ndarray:
+    return np.maximum(omega / center, 1 / 4) ** exponent
 
 
 class RecordingFinder(Finder):
@@ -48,6 +54,26 @@ class RecordingFinder(Finder):
         self.neighbours = [whole, *(each for each in self.neighbours if each not in parts)]
         kept = [whole, *(each for each in self.sources if each not in parts)]
         self.sources = sorted(kept, key=lambda each: -each.power)
+
+    def _on_its_slope(self, source: Source) -> Source:
+        """Give a source the shape of the noise, if that falls steeply across it."""
+        spectrum, (low, high) = self.reference, (source.low, source.high)
+        if (
+            not self.real
+            or source.width < source.center / 12
+            or high > np.pi / (2 * self.factor)
+            or low <= 0
+        ):
+            return source
+        below, above = (
+            np.median(spectrum.power[spectrum.between(*ends)])
+            for ends in ((0.7 * low, low), (high, 1.4 * high))
+        )
+        exponent = np.log(above / below) / np.log(1.2 * high / (0.85 * low))
+        if exponent > _STEEP:
+            return source
+        shape = partial(_power_law, source.center, exponent)
+        return replace(source, floor=below / shape(0.85 * low), noise_shape=shape)
 
     def _within_limits(self) -> list[Source]:
         """Return the sources that reach within the limits, with the power that they have there."""
@@ -96,7 +122,7 @@ class RecordingFinder(Finder):
                         break
                     waiting.remove(line)
                     whole = self.measured(min(whole.low, line.low), max(whole.high, line.high))
-            done.append(replace(whole, carrier=(carrier.low, carrier.high)))
+            done.append(replace(self._on_its_slope(whole), carrier=(carrier.low, carrier.high)))
         return done
 
     def _is_sideband(self, line: Source, carrier: Source, whole: Source) -> bool:

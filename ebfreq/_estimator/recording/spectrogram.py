@@ -52,4 +52,6 @@ def wide_source(finder: RecordingFinder, low: float, high: float) -> Source:
     levels = median_filter(seen.usual.astype(float), _LINES, mode="nearest")
     floor = float(np.median(np.interp(np.linspace(low, high), seen.omega, levels)))
     shape = partial(np.interp, xp=seen.omega, fp=levels / floor)
-    return replace(finder.measured(low, high, floor), carrier=(low, high), noise_shape=shape)
+    return replace(
+        finder.measured(low, high, floor), carrier=(low, high), noise_shape=shape, traced=True
+    )
