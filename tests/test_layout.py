@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -121,3 +122,13 @@ def test_an_editor_finds_every_late_name():
     kinds = {each.name: each.infer()[0].type for each in script.complete() if each.infer()}
     assert set(ebfreq.__all__) <= kinds.keys()
     assert (kinds["estimate"], kinds["read"], kinds["Fit"]) == ("function", "function", "class")
+
+
+def test_no_two_parts_of_the_estimator_import_each_other():
+    uses = {}
+    for path in (PACKAGE / "_estimator").rglob("*.py"):
+        part = path.relative_to(PACKAGE / "_estimator").parts[0].removesuffix(".py")
+        names = [name.split(".") for name in imported(path)]
+        uses.setdefault(part, set()).update(n[2] for n in names if n[1] == "_estimator")
+    order = TopologicalSorter({part: used - {part} for part, used in uses.items()})
+    assert len(list(order.static_order())) > 10  # it raises on a cycle

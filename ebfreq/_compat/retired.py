@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ebfreq._estimator.band import bands_of
 from ebfreq._estimator.entry import estimate
 from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.fourier import bin_width
@@ -14,7 +15,9 @@ from ebfreq._estimator.marginal.curves import Curves, likelihood_curves
 from ebfreq._estimator.marginal.learning import LearnedBand, learn_priors
 from ebfreq._estimator.marginal.priors import OUTLIER_SHARE, SHAPES
 from ebfreq._estimator.methods.by_marginal import Learning, MarginalSolution, solve_lines
+from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.preparation import Preparation
+from ebfreq._estimator.report.checks import as_sentences, band_doubts
 from ebfreq._estimator.results import FitWarning
 
 in_natural_unit = Fit.in_natural_unit
@@ -30,6 +33,12 @@ def solve_marginal(
 ) -> MarginalSolution:
     """Learn the bands that lie roughly at `cores`, from independent snapshots."""
     return solve_lines(preparation, panel, peaks, cores, Learning(prior, equal_widths))
+
+
+def doubts_as_sentences(solution: Solution, fs: float | None, unit: str = "") -> tuple[str, ...]:
+    """Return the solution's warnings as sentences that name their bands."""
+    bands = bands_of(solution, np.zeros(0), 0)
+    return as_sentences(bands, band_doubts(bands), fs, unit)
 
 
 def learn_bands(

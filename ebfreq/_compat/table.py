@@ -48,7 +48,7 @@ NAMES = {
     "estimation.by_subspace": {
         "solve_with_cores": "_estimator.methods.by_subspace:solve_with_candidates"
     },
-    "estimation.doubts": {"doubts_as_sentences": "_estimator.report.remarks:band_warnings"},
+    "estimation.doubts": {"doubts_as_sentences": "_compat.retired"},
     "lines.bands": {"Candidates": "_estimator.lines.candidates:ScoredRanges"},
     "lines.tracking": {
         "Tracks": "_estimator.lines.tracking:FittedLines",

@@ -44,7 +44,7 @@ HIGHER_PARTIAL = _stating_cure(
 UNCLAIMED_PEAK = _stating_cure(
     "unclaimed_peak",
     "the spectrum is highest near {}, but noise could make such a peak, so it has no row",
-    "if a rhythm is there, give its `band`, and `n_bands`",
+    "if a rhythm is there, ask for it with its `band` and `n_bands`",
 )
 TANGLED = _stating_cure(
     "unclaimed_lines",

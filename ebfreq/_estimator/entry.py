@@ -1,23 +1,19 @@
 """`estimate`: check the arguments, find and learn the bands, and report."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
-from ebfreq._estimator.diagnostics import NO_PARTIALS
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.given_snapshots import fit_snapshots
-from ebfreq._estimator.methods.model_checks import unclaimed_lines
 from ebfreq._estimator.one_length import fit_at_length
 from ebfreq._estimator.one_row import fit_one_row
-from ebfreq._estimator.partials.search import MOST_PARTIALS
 from ebfreq._estimator.recording.rows import fit_recording
-from ebfreq._estimator.report.remarks import band_warnings, fit_notes
-from ebfreq._estimator.report.transients import transient_warning
-from ebfreq._estimator.report.units import with_unit
+from ebfreq._estimator.report.checks import fit_warnings
+from ebfreq._estimator.report.remarks import fit_notes
 from ebfreq._estimator.request import Request, checked
 from ebfreq._estimator.results import FitWarning
-from ebfreq._support.messages import Diagnostic
 
 
 def estimate(
@@ -121,29 +117,17 @@ def estimate(
 
 
 def _report(request: Request, found: Findings, chosen_length: bool) -> Fit:
-    overview, counted = found.overview, request.n_bands is None
-    if 1 < request.partials < MOST_PARTIALS and all(b.partials == (1,) for b in found.bands):
-        overview.doubts += [(index, NO_PARTIALS) for index in range(len(found.bands))]
-    raised = request.file_warnings + band_warnings(overview, request.fs, request.unit)
-    raised += unclaimed_lines(overview) if counted or request.partials > 1 else ()
-    for omega, hint in found.hints:
-        text = hint.marked.format(with_unit(omega, request.fs, request.unit, 3))
-        raised += (Diagnostic(f"{text}.", hint.kind, hint.cure),)
-    recording = request.samples.ndim == 1
-    if not (recording and found.led_by_a_lasting_band):
-        raised += transient_warning(
-            overview.preparation, overview.panel, recording, request.fs, request.unit
-        )
     found.starts.flags.writeable = False
-    return Fit(
+    fit = Fit(
         method=request.method,
         fs=request.fs,
         snapshot_length=found.length,
         snapshot_starts=found.starts,
         n_omitted=found.n_omitted,
         notes=fit_notes(request, found, chosen_length),
-        warnings=raised,
+        warnings=(),
         _found=found,
         _unit=request.unit,
-        n_bands_chosen=counted,
+        n_bands_chosen=request.n_bands is None,
     )
+    return replace(fit, warnings=fit_warnings(request, found, fit))

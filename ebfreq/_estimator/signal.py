@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ebfreq._estimator.fourier import row_blocks
+from ebfreq._estimator.fourier import hann, row_blocks
 from ebfreq._estimator.gaps import filled
 from ebfreq._estimator.panel.preparation import NothingToFitError
 from ebfreq._estimator.panel.snapshots import as_doubles
@@ -43,7 +43,7 @@ class Signal:
                     "masked sample; pass nan_policy='omit' to use what was measured"
                 )
             missing.append(np.add.reduceat(gaps, np.arange(0, gaps.size, self._stride), dtype=int))
-            n_gaps += np.count_nonzero(gaps[1:] > gaps[:-1])
+            n_gaps += int(np.sum(gaps[1:] > gaps[:-1]))
             if (known := block[~gaps] if gaps.any() else block).size:
                 total += known.sum()
                 extremes += [known[0], known[np.abs(known - known[0]).argmax()]]
@@ -63,10 +63,14 @@ class Signal:
         self._held = self[:] if self.in_memory else None
         part = min(self.size // 2, MAX_HELD)
         self._slope = (self[-part:].mean() - self[:part].mean()) / (self.size - part)
-        if not self.real and (
-            center := _circled((self[:MAX_HELD] - self.offset) / self.scale, self.size)
-        ):
-            self.offset, self._slope = self.offset + center * self.scale, 0.0
+        if not self.real:
+            # Without a taper, every tone would leave a little of itself in the mean, as a false line.
+            first = self[:MAX_HELD]
+            self.offset = (
+                np.average(first, weights=hann(first.size)) if self.in_memory else self.offset
+            )
+            if center := _circled((first - self.offset) / self.scale, self.size):
+                self.offset, self._slope = self.offset + center * self.scale, 0.0
 
     def __getitem__(self, part: slice) -> np.ndarray:
         start, stop, _ = part.indices(self.size)

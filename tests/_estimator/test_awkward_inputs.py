@@ -173,7 +173,9 @@ def test_regular_gaps_leave_most_snapshots():
     record = np.cos(0.1 * np.arange(4000)) + np.random.default_rng(0).normal(0, 0.3, 4000)
     record[::450] = np.nan
     fit = ebfreq.estimate(record, nan_policy="omit")
-    assert fit.centers == pytest.approx([0.1], abs=1e-3) and fit.n_snapshots >= fit.n_omitted / 2
+    assert fit.centers == pytest.approx([0.1], abs=1e-3)
+    used = np.unique(fit.snapshot_starts[:, None] + np.arange(fit.snapshot_length))
+    assert np.isfinite(record[used]).sum() >= np.isfinite(record).sum() / 2
 
 
 def test_degenerate_panels_give_results(estimate):

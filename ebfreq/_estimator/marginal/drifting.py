@@ -140,8 +140,8 @@ def learn(curves: Curves, independent: Prior, *, odds: float, keep_shape: bool) 
     for each in draws:
         # A smooth track's two ends pull the autoregression's centre aside, so only its scatter is kept.
         each[0] += center - np.median(each[0])
-    chain = edges, masses, moves, draws if settled else [own], correlation
-    return Drifting(*summaries, *chain, settled, slow, independent)
+    draws, state = draws if settled else [own], (correlation, settled, slow, independent)
+    return Drifting(*summaries, edges, masses, moves, draws, *state)
 
 
 def _stretch_means(tracks: np.ndarray, most: int) -> np.ndarray:

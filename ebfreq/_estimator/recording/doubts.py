@@ -1,25 +1,29 @@
 """Reasons to doubt that the strongest row of a recording is the rhythm that its owner means."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ebfreq._estimator import diagnostics
-from ebfreq._estimator.sources.finder import Finder, Source
+from ebfreq._estimator.band import Band
+from ebfreq._estimator.recording.sidebands import RecordingFinder
+from ebfreq._estimator.sources.finder import Source
 from ebfreq._support.messages import Diagnostic
 
 _ORDERS = np.arange(2, 9)
 _NEAR_MULTIPLE, _FAINTEST_FUNDAMENTAL = 0.03, 0.1  # shares of a frequency, and of its power
 _SLIGHT = 3e-3  # the strongest row's share of the power
 _HIGH, _SHARE = 20, 0.05  # a peak's least ratio to the spectrum's median, and to its sum
+_OVER_PLATEAU = 3
 _LOWEST = 3  # points, in which a slope of noise has its top
 
 
 def doubts_about(
-    finder: Finder, bands: list[Source], others: list[Source]
+    finder: RecordingFinder, fitted: dict[Source, Band], others: list[Source]
 ) -> list[tuple[float, Diagnostic]]:
-    """Return warnings, each with the frequency that it names.
-
-    The sources have the centres and powers of their rows, and `others` are those with no band.
-    """
+    """Return warnings, each with the frequency that it names. `others` are the sources with no band."""
+    unit = finder.signal.scale**2
+    bands = [replace(s, center=b.center, power=b.mean_power / unit) for s, b in fitted.items()]
     sources, found = sorted(bands + others, key=lambda each: -each.power), []
     if any(_is_overtone(sources[0], each, bands) for each in sources[1:]):
         found.append((sources[0].wrapped().center, diagnostics.HIGHER_PARTIAL))
@@ -31,7 +35,10 @@ def doubts_about(
     top, total = omega[power.argmax()], power.sum() * spectrum.step / np.pi
     outweighed = sources and sources[0].power < _SLIGHT * total / (1 if finder.real else 2)
     unclaimed = not any(abs(top - each.center) < each.width + spectrum.step for each in sources)
-    if unclaimed and (outweighed or power.argmax() >= _LOWEST):
+    below = power[: max(power.argmax() - 1, 1)].mean()
+    # Beside a row that counts for something, the top of a plateau of noise is no rival.
+    is_peak = power.argmax() >= _LOWEST and (not sources or power.max() > _OVER_PLATEAU * below)
+    if unclaimed and (outweighed or is_peak):
         found.append((np.angle(np.exp(1j * top)), diagnostics.UNCLAIMED_PEAK))
     return found
 

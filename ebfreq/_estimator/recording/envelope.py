@@ -8,6 +8,7 @@ from scipy.special import i0e
 
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
+from ebfreq._estimator.sources.finder import Source
 
 _UNSTEADINESS = 0.05  # the share of a measured tone's power that may be in its fading
 _DISTURBED = 0.1  # the share of the time in which even a tone may fade as noise does
@@ -55,53 +56,34 @@ class Beats:
         weights[: self._bins(0, slowest).size] = 0
         return float(weights @ observed / (weights @ expected or np.nan))
 
-    def kept_between(
-        self, low: float, high: float, other_low: float, other_high: float, floor: float
-    ) -> float:
+    def kept_between(self, line: Source, carrier: Source) -> float:
         """Return a line's beats against a stronger source, over those of an independent line."""
-        middle = (other_low + other_high) / 2
-        reach = 1.5 * max(high - middle, middle - low)
+        middle = (carrier.low + carrier.high) / 2
+        reach = 1.5 * max(line.high - middle, middle - line.low)
         bins = self._bins(middle - reach, middle + reach)
-        observed, excess = self._observed(bins, floor)
+        observed, excess = self._observed(bins, line.floor)
         own, other = (
-            np.maximum(excess, 0) * np.isin(bins, self._bins(*ends))
-            for ends in ((low, high), (other_low, other_high))
+            np.maximum(excess, 0) * np.isin(bins, self._bins(each.low, each.high))
+            for each in (line, carrier)
         )
         expected = (_correlation(own + other) - _correlation(own) - _correlation(other)).real
         return float(expected @ observed / (expected @ expected or np.nan))
 
-    def out_of_step(
-        self,
-        low: float,
-        high: float,
-        other_low: float,
-        other_high: float,
-        center: float,
-        floor: float,
-    ) -> float:
-        """Return how far a line and its mirror image about a carrier are from swaying only its size or only its phase.
+    def out_of_step(self, line: Source, carrier: Source) -> float:
+        """Return how far a line and its mirror image are from merely modulating a carrier.
 
-        It is 0 if they do just that, and 1 for a line with no image.
+        It is 0 if they sway only its amplitude or only its phase, and 1 for a line with no image.
         """
-        own, carrier = self._bins(low, high), self._bins(other_low, other_high)
-        mirror = round(2 * center / self._step) - own[::-1]
-        size = fft.next_fast_len(4 * (own.size + carrier.size))
-
-        def at_baseband(bins: np.ndarray) -> np.ndarray:
-            return fft.ifft(self._transform.take(bins, mode="wrap"), size)
-
-        middle = at_baseband(carrier)
-        upper, lower = (
-            at_baseband(bins) * np.exp(-1j * np.angle(middle)) for bins in (own, mirror)
-        )
+        own, middle = self._bins(line.low, line.high), self._bins(carrier.low, carrier.high)
+        mirror = round(2 * carrier.center / self._step) - own[::-1]
+        size = fft.next_fast_len(4 * (own.size + middle.size))
+        parts = [self._transform.take(bins, mode="wrap") for bins in (middle, own, mirror)]
+        between, upper, lower = (fft.ifft(part, size) for part in parts)
         # Each part was moved to zero from its own first bin, which leaves a turn between them.
-        turn = np.exp(-2j * np.pi * (own[0] + mirror[0] - 2 * carrier[0]) * np.arange(size) / size)
-        noise = floor * own.size / size
-        left = (
-            min(np.sum(np.abs(upper + sign * lower.conj() * turn) ** 2) for sign in (-1, 1))
-            - 2 * noise
-        )
-        return float(left / max(np.vdot(upper, upper).real - noise, 1e-300))
+        turns = (own[0] + mirror[0] - 2 * middle[0]) * np.arange(size) / size
+        locked = np.sum(upper * lower * np.exp(2j * (np.pi * turns - np.angle(between))))
+        powers = np.sum(np.abs([upper, lower]) ** 2, axis=1) - line.floor * own.size / size
+        return float((powers.sum() - 2 * abs(locked.real)) / max(powers[0], 1e-300))
 
 
 def _correlation(values: np.ndarray) -> np.ndarray:

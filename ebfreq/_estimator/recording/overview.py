@@ -52,14 +52,8 @@ def _view(
 
     centers = preparation.inward(np.array([band.center for band in bands]))
     ordered = [bands[index] for index in np.argsort(centers)]
-    doubts = [
-        (index, text)
-        for index, band in enumerate(ordered)
-        for own, text in band.solution.doubts
-        if own == band.index
-    ]
     widths = np.array([band.half_width for band in ordered]) * zoom.factor
     resolved = np.array([band.resolved for band in ordered], bool)
-    summaries = np.sort(centers), widths, tuple(band.prior for band in ordered), resolved, doubts
-    solution = Solution(preparation, panel, None, *summaries)
+    summaries = np.sort(centers), widths, tuple(band.prior for band in ordered), resolved
+    solution = Solution(preparation, panel, None, *summaries, [])
     return View(solution, held, length)

@@ -7,6 +7,7 @@ of its halts. Each tone that is left becomes a band, and anything else a broad p
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
+from itertools import compress
 
 import numpy as np
 
@@ -58,55 +59,44 @@ def fit_recording(request: Request) -> Findings:
 
 
 def _rows(request: Request, signal: Signal) -> Findings:
-    finder, fitted = (
-        RecordingFinder(signal, request.limits),
-        cache(partial(fit_isolated, request, signal)),
-    )
+    finder, n_bands = RecordingFinder(signal, request.limits), request.n_bands
+    fitted = cache(partial(fit_isolated, request, signal))
     found = isolate(finder, finder.sources, finder.neighbours)
+    # Some bands are `known` at once, and take the place of the sources that they explain.
     pooled, tangled = fit_with_partials(request, signal, finder, found), []
     if pooled:
         known = pooled.bands
         found = [each for each in found if not is_pooled(each.source, pooled, signal.scale)]
     elif known := _few_cycles(request, signal, finder, found):
         # So few cycles cannot be parted from their overtones.
-        found = [each for each in found if each.source.low > MOST_PARTIALS * known[0].center]
+        found = [b for b in found if b.source.low > MOST_PARTIALS * known[0].center]
     else:
         tangled = grow_sources(finder, found)
         if any(each.traced for each in finder.sources):
             found = isolate(finder, finder.sources, finder.neighbours)
     # A source whose middle lies outside the limits counts only if it is a tone that enters them.
-    found = [
-        each
-        for each in found
-        if finder.wanted(each.source.center) or (each.is_tone and _is_supported(fitted(each)))
-    ]
-    told = request.n_bands is not None
-    if request.n_bands == 1 and request.limits and request.method == "marginal" and not known:
+    outside = [each for each in found if not finder.wanted(each.source.center)]
+    found = [b for b in found if b not in outside or (b.is_tone and _is_supported(fitted(b)))]
+    if n_bands == 1 and request.limits and request.method == "marginal" and not known:
         whole = _whole_band(finder, found)
         found = whole if whole and (found or _is_supported(fitted(whole[0]))) else found
 
-    chosen = [each for each in found if each.is_tone]
-    if told or (known and request.equal_widths):
-        chosen = (
-            [] if pooled else found[: (request.n_bands or 1) - len(known)] * (request.n_bands != 0)
-        )
+    chosen = tones = [each for each in found if each.is_tone]
+    if n_bands is not None or (pooled and request.equal_widths):
+        chosen = [] if pooled else found[: (n_bands or 0) - len(known)]
     # Bands that share a width, or more of them than stand out, are fitted together.
-    shared = request.method == "subspace" or (request.equal_widths and len(chosen) > 1)
-    if not pooled and (shared or len(chosen) + len(known) < (request.n_bands or 0)):
+    count = len(chosen) + len(known)
+    shared = request.method == "subspace" or (request.equal_widths and count > 1)
+    if not pooled and (shared or count < (n_bands or 0)):
         length = best_length(chosen[0], signal.real) * chosen[0].factor if chosen else None
         return fit_at_length(request, usual_length(request, known[0].length if known else length))
+    bands = {b.source: fitted(b) for b in chosen if n_bands or _is_supported(fitted(b))}
+    for each in chosen:
+        fitted(each).solution.doubts += [(0, diagnostics.NOISE_LIKE)] * (each not in tones)
 
-    bands = {each: fitted(each) for each in chosen if told or _is_supported(fitted(each))}
-    for each, band in bands.items():
-        if not each.is_tone:
-            band.solution.doubts.append((0, diagnostics.NOISE_LIKE))
-    # A tone beyond the number that was asked for is no broad peak, and nor is an offset.
-    surplus = [each.source for each in found if told and each.is_tone and each not in chosen]
-    rest = [
-        e.source
-        for e in found
-        if e not in bands and e.source not in surplus and not e.source.traced
-    ]
+    # A tone beyond the number that was asked for is no broad peak.
+    surplus = [each.source for each in tones if n_bands is not None and each not in chosen]
+    rest = [b.source for b in found if b.source not in [*bands, *surplus] and not b.source.traced]
     rest = [s for s in rest if not any(is_comb(finder, s, b.center) for b in bands.values())]
     peaks = finder.peaks(rest) * [1, 1, 1, signal.scale**2]
     listed = worth_listing(peaks) & finder.wanted(peaks[:, 0])
@@ -114,13 +104,9 @@ def _rows(request: Request, signal: Signal) -> Findings:
         return replace(pooled, broad_peaks=peaks[listed])
     ascending = sorted([*known, *bands.values()], key=lambda band: band.center)
     findings = side_by_side(request, signal, ascending, peaks[listed])
-    if known or request.n_bands == 0:
+    if known or n_bands == 0:
         return findings
-    rows = [
-        replace(e.source, center=b.center, power=b.mean_power / signal.scale**2)
-        for e, b in bands.items()
-    ]
-    hints = doubts_about(finder, rows, [rest[k] for k in np.flatnonzero(listed)] + surplus)
+    hints = doubts_about(finder, bands, [*compress(rest, listed), *surplus])
     return replace(findings, hints=hints + [(omega, diagnostics.TANGLED) for omega in tangled[:1]])
 
 
@@ -135,18 +121,16 @@ def _few_cycles(
     omega = slow_frequency(signal) if request.n_bands != 0 else None
     if omega is None or not finder.wanted(omega):
         return []
-    if any(
-        each.is_tone and 0 < each.source.low < omega < each.source.high < 2 * omega
-        for each in found
-    ):
+    ranges = [(each.source.low, each.source.high) for each in found if each.is_tone]
+    if any(0 < low < omega < high < 2 * omega for low, high in ranges):
         return []
     low, high = np.clip(omega * _AROUND, *finder.limits_near(omega))
     band = fit_within(request, signal, (low, high), signal.size)
     return [band] * _is_supported(band)
 
 
-def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband] | None:
-    """Return the sources led by all of the caller's band, if that has more evidence than the strongest.
+def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband]:
+    """Return the sources led by all of the caller's band, or none if the strongest has more evidence.
 
     It takes in all that come and go, as do the levels of a tone that hops.
     """
@@ -155,6 +139,5 @@ def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband
     middle = found[0].source.center if found else float(np.mean(finder.reference.omega))
     others = [each for each in finder.neighbours if each not in taken]
     (whole,) = isolate(finder, [wide_source(finder, *finder.limits_near(middle))], others)
-    return (
-        [whole, *lasting] if not found or has_more_evidence(whole, found[0], finder.real) else None
-    )
+    wins = not found or has_more_evidence(whole, found[0], finder.real)
+    return [whole, *lasting] * wins

@@ -23,7 +23,7 @@ _CANCELLED, _PURE = 0.3, 0.02
 _FOLLOWED = 1 / 16  # of a frequency: the fastest modulation that snapshots of four cycles follow
 
 
-def _power_law(center: float, exponent: float, omega: np.ndarray) -> np.ndarray:
+def _power_law(center: float, exponent: float, omega: np.ndarray | float) -> np.ndarray:
     return np.maximum(omega / center, 1 / 4) ** exponent
 
 
@@ -131,14 +131,11 @@ class RecordingFinder(Finder):
         far = distance > max(_NEAR * self._scale(carrier), carrier.width)
         if far or line.width > _WIDER * carrier.width:
             return False
-        ends = line.low, line.high, carrier.low, carrier.high
         allowed = self._allowed([line, carrier], distance)
         # A slight sway makes two weak lines, alike, at equal distances from the carrier, and in step.
         mirror = self.measured(2 * carrier.center - line.high, 2 * carrier.center - line.low)
         alike = line.power < carrier.power / 3 and 1 / 3 < mirror.power / line.power < 3
-        if alike and (
-            NESTED * whole.width > distance
-            or self.beats.out_of_step(*ends, carrier.center, line.floor) < allowed
-        ):
+        first = NESTED * whole.width < distance
+        if alike and not (first and self.beats.out_of_step(line, carrier) > allowed):
             return True
-        return self.beats.kept_between(*ends, line.floor) < allowed
+        return self.beats.kept_between(line, carrier) < allowed

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import fft
@@ -51,7 +52,7 @@ def wide_source(finder: RecordingFinder, low: float, high: float) -> Source:
     seen = Spectrogram(finder, fft.next_fast_len(int(length), True))
     levels = median_filter(seen.usual.astype(float), _LINES, mode="nearest")
     floor = float(np.median(np.interp(np.linspace(low, high), seen.omega, levels)))
-    shape = partial(np.interp, xp=seen.omega, fp=levels / floor)
+    shape: Any = partial(np.interp, xp=seen.omega, fp=levels / floor)
     return replace(
         finder.measured(low, high, floor), carrier=(low, high), noise_shape=shape, traced=True
     )

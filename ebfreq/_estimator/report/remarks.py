@@ -1,18 +1,14 @@
-"""A solution's warnings and notes, worded for the user."""
+"""A fit's notes: what was chosen or assumed."""
 
 from collections.abc import Iterable
-from itertools import count, pairwise
 
 import numpy as np
 
-from ebfreq._estimator.diagnostics import OVERLAP, UNKNOWN_WIDTH
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.lines.peaks import MAX_PEAKS
-from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.report.relations import FAR_BELOW
-from ebfreq._estimator.report.units import digits, natural_unit
+from ebfreq._estimator.report.units import digits
 from ebfreq._estimator.request import Request
-from ebfreq._support.messages import Diagnostic, as_diagnostic
 
 _UNSETTLED = (
     "moves steadily, with no long-run centre, so its centre, spread and intervals describe this "
@@ -37,30 +33,6 @@ def _routine(note: str, brief: str = "") -> RoutineNote:
     routine = RoutineNote(note)
     routine.brief = brief
     return routine
-
-
-def band_warnings(solution: Solution, fs: float | None, unit: str = "") -> tuple[Diagnostic, ...]:
-    """Return the solution's warnings as sentences that name their bands, each warning once."""
-    bands = sorted(zip(solution.centers.tolist(), solution.half_widths.tolist(), count()))
-    overlapping = [low[2] for low, high in pairwise(bands) if high[0] - low[0] < low[1] + high[1]]
-    raised = solution.doubts + [(band, OVERLAP) for band in overlapping]
-    if all(np.abs(row - solution.panel[0]).max() < 1e-12 for row in solution.panel):
-        raised += [(int(band), UNKNOWN_WIDTH) for band in np.flatnonzero(~solution.resolved)]
-    if not raised:
-        return ()
-    centers = solution.measured_centers * (1.0 if fs is None else fs / (2 * np.pi))
-    unit, scale = natural_unit(centers, "rad/sample" if fs is None else unit)
-    sentences = []
-    for predicate in dict.fromkeys(as_diagnostic(text) for _, text in raised):
-        own = list({band for band, text in raised if text == predicate})
-        subject = f"{_named(_ascending(solution, own))}: each"
-        if len(own) == 1:
-            place = f"{digits(scale * centers[own[0]], 4)} {unit}".rstrip()
-            subject = f"{_named(_ascending(solution, own))}, at {place},"
-        text, indices = f"{subject} {predicate.marked}.", _ascending(solution, own)
-        said = f"{predicate.marked}."
-        sentences.append(Diagnostic(text, predicate.kind, predicate.cure, indices, said))
-    return tuple(sentences)
 
 
 def fit_notes(request: Request, found: Findings, chosen_length: bool) -> tuple[str, ...]:
@@ -97,7 +69,7 @@ def fit_notes(request: Request, found: Findings, chosen_length: bool) -> tuple[s
     faint = [i for i, band in shown if band.index in band.solution.faint_bands()]
     for bands, text in (unsettled, _UNSETTLED), (slow, _SLOW), (faint, _FAINT):
         if bands:
-            notes.append(f"{_named(bands)}{': each' * (len(bands) > 1)} {text}.")
+            notes.append(f"{named(bands)}{': each' * (len(bands) > 1)} {text}.")
     return tuple(notes)
 
 
@@ -119,12 +91,7 @@ def _on_the_snapshots(request: Request, found: Findings, chosen: bool) -> list[s
     return notes
 
 
-def _ascending(solution: Solution, bands: list[int]) -> np.ndarray:
-    """Return the indices that these bands have in the fit, whose centres ascend."""
-    return np.sort(np.argsort(np.argsort(solution.measured_centers))[bands])
-
-
-def _named(bands: Iterable[int]) -> str:
+def named(bands: Iterable[int]) -> str:
     """Return "band 2", or "bands 1, 3 and 4", numbered as in the table."""
     *others, last = (index + 1 for index in bands)
     return f"bands {', '.join(map(str, others))} and {last}" if others else f"band {last}"

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.panel.preparation import Preparation
+from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.report.units import with_unit
+from ebfreq._estimator.request import Request
 from ebfreq._support.messages import Diagnostic
 
 _MOMENTS = 64  # into which a record is cut, to follow its loudness
@@ -13,10 +14,9 @@ _LOUD = 5.0  # its loudest moment over the usual one
 _ROWS = 16  # among fewer, chance makes a few neighbours the loudest
 
 
-def transient_warning(
-    preparation: Preparation, panel: np.ndarray, recording: bool, fs: float | None, unit: str
-) -> tuple[Diagnostic, ...]:
+def transient_warning(solution: Solution, request: Request) -> tuple[Diagnostic, ...]:
     """Return a warning if most of the energy comes at once, in the record or in every snapshot."""
+    panel, recording = solution.panel, request.samples.ndim == 1
     power = np.square(panel if np.isrealobj(panel) else np.abs(panel))
     in_order = recording or len(panel) >= _ROWS
     views = [("the record", panel.reshape(1, -1), power.ravel())] * in_order
@@ -28,10 +28,10 @@ def transient_warning(
             n_fft = fft.next_fast_len(2 * part.shape[1])
             spectrum = np.sum(np.abs(fft.fft(part, n_fft)) ** 2, axis=0)
             omega = 2 * np.pi * fft.fftfreq(n_fft)[spectrum.argmax()]
-            peak = preparation.measured(np.abs(omega) if np.isrealobj(panel) else omega)
+            peak = solution.preparation.measured(np.abs(omega) if np.isrealobj(panel) else omega)
             text = (
                 f"{what} holds a transient, such as a ring-down or a lone burst, strongest near "
-                f"{with_unit(float(peak), fs, unit, 3)}: most of the energy lies between "
+                f"{with_unit(float(peak), request.fs, request.unit, 3)}: most of the energy lies between "
                 f"{span[0]:.0%} and {span[1]:.0%} of its length. "
                 "A band describes only what lasts."
             )

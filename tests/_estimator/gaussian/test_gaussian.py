@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
-from ebfreq import estimate, simulate
+from ebfreq import FitWarning, estimate, simulate
 from ebfreq.experiments.protocol import center_error, draw_bands
 from ebfreq.likelihood import maximize_likelihood
 from ebfreq.model import covariance_matrix
@@ -128,3 +129,27 @@ def test_a_steady_tone_is_sent_to_the_other_method():
     fit = estimate(record, method="gaussian")
     ((low, high),) = fit.confidence_interval(0.999).centers
     assert low < 0.7757 < high and 'method="marginal"' in fit.warnings[0]
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_a_resonance_may_be_a_displacement_a_velocity_or_an_acceleration(derivatives):
+    omega, fits = 2 * np.pi * np.fft.rfftfreq(60000), []
+    response = omega**derivatives / (0.05**2 - omega**2 + 2j * 0.04 * 0.05 * omega)
+    for rng in np.random.default_rng(derivatives).spawn(5):
+        motion = np.fft.irfft(response * np.fft.rfft(rng.standard_normal(60000)))
+        fits.append(estimate(motion, 1, method="gaussian", band=(0.03, 0.07)))
+    assert all(fit.priors == ("resonance",) for fit in fits)
+    assert np.mean([fit.centers[0] for fit in fits]) == pytest.approx(0.04996, abs=3e-4)
+    assert np.mean([fit.dampings[0] for fit in fits]) == pytest.approx(0.04, rel=0.1)
+
+
+def test_a_clean_narrow_band_converges_or_says_that_it_did_not(monkeypatch):
+    lags = np.arange(80)
+    covariance = toeplitz(np.cos(2 * lags) * np.sinc(0.03 * lags / np.pi)) + 1e-5 * np.eye(80)
+    rows = np.random.default_rng(0).multivariate_normal(np.zeros(80), covariance, 50)
+    fit = estimate(rows, 1, method="gaussian")
+    assert [*fit.centers, *fit.half_widths] == pytest.approx([2, 0.03], abs=0.003)
+    assert "not_converged" not in [warning.kind for warning in fit.warnings]
+    monkeypatch.setattr("ebfreq._estimator.gaussian.fisher_scoring._MAX_STEPS", 2)
+    with pytest.warns(FitWarning, match="still changing"):
+        estimate(rows, 1, method="gaussian")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from ebfreq import estimate
+from ebfreq._estimator.gaps import filled
 
 pytestmark = pytest.mark.filterwarnings("ignore::ebfreq.FitWarning")
 
@@ -33,7 +34,7 @@ def test_scattered_gaps_give_the_complete_records_answer(share, run, options):
 
 
 @pytest.mark.parametrize(("share", "run"), [(0.2, 1), (0.2, 8)])
-def test_bridged_samples_do_not_narrow_an_interval(share, run):
+def test_filled_samples_do_not_narrow_an_interval(share, run):
     lengths, covered = [], 0
     for seed in range(20):
         both = hourly(seed), with_gaps(hourly(seed), share, run, seed)
@@ -44,6 +45,40 @@ def test_bridged_samples_do_not_narrow_an_interval(share, run):
         covered += ends[1][0] < 1 < ends[1][1]
     complete, gapped = np.median(lengths, axis=0)
     assert gapped >= complete and covered >= 17
+
+
+@pytest.mark.parametrize("length", [None, 500])
+@pytest.mark.parametrize(("run", "period"), [(1, 7), (12, 90), (100, 1000), (700, 3100)])
+@pytest.mark.parametrize(("omega", "noise"), [(0.2, 0.02), (0.9, 0.3), (2.6, 0.05)])
+def test_regular_gaps_add_no_row_no_power_and_no_noise(omega, noise, run, period, length):
+    places = np.arange(16000)
+    tone = 2 * np.cos(omega * places + 1) + np.random.default_rng(0).normal(0, noise, places.size)
+    whole = estimate(tone, snapshot_length=length)
+    tone[places % period >= period - run] = np.nan
+    fit = estimate(tone, snapshot_length=length, nan_policy="omit")
+    assert fit.centers == pytest.approx([omega], abs=2e-5) and not fit.broad_peaks.size
+    assert fit.powers == pytest.approx([2], rel=0.05)
+    assert fit.noise_variance == pytest.approx(whole.noise_variance, rel=0.5)
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+def test_a_gap_is_filled_with_the_tones_around_it(kind):
+    tones = np.exp(1j * np.outer([0.3, 1.1], np.arange(6000))).sum(axis=0) + 5
+    tones = tones.real if kind is float else tones
+    noisy = tones + np.random.default_rng(0).normal(0, 0.01, tones.size)
+    lost = np.arange(6000) % 700 > 640
+    mended = filled(np.where(lost, np.nan, noisy))
+    assert np.abs(mended - tones).max() < 0.1 and np.array_equal(mended[~lost], noisy[~lost])
+
+
+def test_a_melody_has_no_snapshot_in_a_gap():
+    angle = np.cumsum(np.repeat([0.17, 0.23, 0.2, 0.26, 0.31, 0.19, 0.28, 0.22], 1200))
+    song = sum(np.cos(k * angle) / k**0.5 for k in range(1, 6))
+    song += np.random.default_rng(0).normal(0, 0.05, song.size)
+    song[3000:5000] = np.nan
+    fit = estimate(song, nan_policy="omit")
+    middles = fit.snapshot_starts + fit.snapshot_length / 2
+    assert len(fit.partials[0]) == 5 and fit.n_omitted and not np.any(abs(middles - 4000) < 1000)
 
 
 def test_a_long_gap_is_neither_a_snapshot_nor_presence():

@@ -91,15 +91,19 @@ def test_tones_beyond_those_asked_for_are_not_called_broad_peaks():
 
 
 @pytest.mark.parametrize("size", [100, 10000])
-def test_a_click_in_every_part_of_a_recording_hides_no_tone(size):
+@pytest.mark.parametrize("regular", [False, True])
+def test_a_click_in_every_part_of_a_recording_hides_no_tone(size, regular):
     rng = np.random.default_rng(0)
     recording = np.sin(1.2 * np.arange(32000)) + rng.normal(0, 0.5, 32000)
-    recording[3200 * np.arange(10) + rng.integers(3200, size=10)] += size
+    scattered = 3200 * np.arange(10) + rng.integers(3200, size=10)
+    recording[np.s_[1000::3100] if regular else scattered] += size
     fit = quiet_estimate(recording)
-    assert np.r_[fit.centers, fit.broad_peaks[:, 0]] == pytest.approx([1.2], abs=2e-3)
+    assert fit.centers == pytest.approx([1.2], abs=1e-3) and not fit.broad_peaks.size
+    assert any("10 sample" in note and "taken for gaps" in note for note in fit.notes)
 
 
-def test_a_source_that_is_all_lines_is_fitted_without_error():
-    recording = np.sin(1.2 * np.arange(32000)) + np.random.default_rng(0).normal(0, 0.5, 32000)
-    recording[1000::3100] += 1e4
-    assert np.isfinite(quiet_estimate(recording).frequencies).all()
+@pytest.mark.parametrize("width", [1, 37, 40])
+def test_pulses_with_nothing_between_them_are_no_glitches(width):
+    pulses = (np.arange(12000) % 400 < width) + np.random.default_rng(0).normal(0, 1e-3, 12000)
+    fit = quiet_estimate(pulses, fs=1000)
+    assert np.abs(fit.centers - 2.5).min() < 0.02 and not any("gaps" in note for note in fit.notes)
