@@ -12,19 +12,21 @@
 # [Notebook 11](11_real_recordings.ipynb) shows such fits on four records, and explains drift,
 # harmonics and bands of noise.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import html
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import display
+from IPython.display import Markdown, display
 
 import ebfreq
-from ebfreq.plots import plot_tracks, use_style
+from ebfreq.plots import use_style
 from ebfreq.plots.fit import plot_band
-from ebfreq.plots.report import Numbers, band_name, explanation, plot_listed, sources, verdict
+from ebfreq.plots.report import Numbers, explanation, sources, verdict
 
 use_style()
 warnings.simplefilter("ignore", ebfreq.FitWarning)  # the verdict gives them
@@ -79,14 +81,16 @@ one_bin = (fit.fs or 2 * np.pi) / fit.snapshot_lengths  # each band's
 # and, if the recording is long, only a random sample of the snapshots. The subspace method cannot
 # combine a fundamental's harmonics, so a band that was fitted with them goes unchecked.
 
-# %%
+# %% tags=["hide-input"]
+# The second method, and the borders between neighbouring bands.
 other = "marginal" if method == "subspace" else "subspace"
 samples = recording.data if recording.data.ndim == 1 else np.ravel(recording.data)
 nyquist = (fit.fs or 2 * np.pi) / 2
 borders = np.r_[0 if fit.is_real else -nyquist, (fit.centers[1:] + fit.centers[:-1]) / 2, nyquist]
 
 
-# %%
+# %% tags=["hide-input"]
+# The second method's fit of one band.
 def second_opinion(index):
     """Return the other method's fit of one band, or the reason why there is none."""
     own = fit.alone(index)
@@ -103,7 +107,8 @@ def second_opinion(index):
         return explanation(error)
 
 
-# %%
+# %% tags=["hide-input"]
+# A band is in doubt if the two methods' bands do not overlap.
 seconds = {index: second_opinion(index) for index in sources(fit) if fit.partials[index] == (1,)}
 disputes = [
     (
@@ -116,123 +121,156 @@ disputes = [
     > fit.half_widths[index] + max(second.half_widths[0], one_bin[index] / 2)
 ]
 
-# %% [markdown]
-# ## The verdict
-#
-# The recording is cut into short pieces, called *snapshots*, and an oscillation's frequency is
-# measured in each. A *band* is the range over which that frequency wanders, and its *spread* is the
-# frequency's standard deviation. Bands are numbered by frequency and listed by strength, so the
-# first need not be band 1.
+# %% tags=["hide-input"]
+# The explanations. Each is shown, folded, only if the word before it appears in its picture or table.
+THROUGH_TIME = {
+    "time": "Time runs across, and frequency up.",
+    "column": "Each column is the spectrum of a short stretch of your samples, as they were "
+    "measured, and dark means strong. An oscillation makes a dark ridge.",
+    "95% error": "The recording is cut into short pieces, called *snapshots*. Each dot is the "
+    "frequency that was fitted to one of them, and together they make the *track*.",
+    "alone": "This wander is finer than a spectrogram could show, so the track is drawn alone.",
+    "together": "**The track should lie on the ridge.** If it follows the wrong one, or a ridge "
+    "goes on without it, give the right range with `--band LO HI`. If it jumps between evenly "
+    "spaced ridges, pass `--harmonics auto`. If it cuts corners, lower `--snapshot-length`.",
+    "probably absent": "A cross marks a snapshot in which the tone was not found. Its height is a "
+    "guess.",
+    "broad peak": "A triangle at the margin marks a broad peak, which has no track.",
+    "band of noise": "A triangle at the margin marks a band of noise, which has no track.",
+}
+SPECTRUM = {
+    "spectrum": "This is the mean spectrum of your samples, as they were measured. To fit a peak "
+    "that has no mark, give its range with `--band LO HI --bands 1`.",
+    "fitted band": "Each band in the table has a triangle over its peak. It is shaded as far as "
+    "its half-width reaches, which can be too narrow to see.",
+    "broad peak": "A broad peak stands out, but holds no one sinusoid that could be followed. A "
+    "structure that is shaken at random makes one, for example.",
+}
+TABLE = {
+    "half-width": "A row is one source, and the strongest comes first. Its **centre** and "
+    "**half-width** give the range of frequencies that it covers, its *band*. Its **level** is its "
+    "power against the strongest: a tenth at -10 dB, and a hundredth at -20 dB.",
+    "steady tone": "A **steady tone** wanders too little to measure, so its half-width is only an "
+    "upper bound.",
+    "varying tone": "A **varying tone** takes a new frequency in each snapshot.",
+    "drifting tone": "A **drifting tone** stays near its frequency in the snapshot before. Its "
+    "intervals are for the long run, so they are wide unless it goes to and fro many times.",
+    ", uniform": "**Uniform** means that all frequencies in the band are equally likely.",
+    ", normal": "**Normal** means that the frequencies follow a bell curve.",
+    ", nonparametric": "**Nonparametric** means that the band's shape was left free.",
+    "broad peak": "A **broad peak**'s half-width is taken at half power. Its figures are read off "
+    "the spectrum, so they are rough, and have no intervals.",
+    "resonance": "A **resonance** is noise from a damped mode. Its half-width is taken at half "
+    "power, and its **damping** is a share of critical damping.",
+    "flat noise": "**Flat noise** has the same power at every frequency in the band.",
+    "edges": "The **edges** are the centre minus and plus the half-width, or the ends of the track "
+    "if it drifts and is not uniform.",
+    "spread": "The **spread** is the frequency's standard deviation, or the half-width over 1.73.",
+    "  period": "The **period** is the time that one cycle takes.",
+    "  present": "**Present** is the share of the snapshots in which the tone was found.",
+    "  N  ": "**N** is the number of samples in a row's snapshots, where that is not the title's. "
+    "Compare spreads only at the same N, which `--snapshot-length` sets for all rows.",
+    "harmonics:": "**Harmonics** are bands at whole multiples of the row above.",
+    "partials:": "The **partials** are the multiples of the frequency that were fitted with it.",
+    "  index": "The **index** is the band's place in `centers`, in Python and in the JSON, from 0.",
+}
 
-# %%
+
+# %% tags=["hide-input"]
+# How the report shows a picture, and a folded explanation.
+def fold(summary, paragraphs):
+    if text := "\n\n".join(paragraphs):
+        display(Markdown(f"<details><summary>{summary}</summary>\n\n{text}\n\n</details>"))
+
+
+def explain(what, explanations, shown):
+    fold(f"How to read {what}", [text for word, text in explanations.items() if word in shown])
+
+
+def show_tracks():
+    ax = fit.plot_tracks(plt.subplots(figsize=(10, 4))[1])
+    shown = " ".join([ax.get_xlabel(), *ax.get_legend_handles_labels()[1]])
+    if "95% error" in shown:
+        shown += " together" if "column" in shown else " alone"
+    plt.show()
+    explain("this picture", THROUGH_TIME, shown)
+
+
+def show_spectrum():
+    shown = fit.plot(plt.subplots(figsize=(10, 3.2))[1]).get_legend_handles_labels()[1]
+    plt.show()
+    explain("this spectrum", SPECTRUM, shown)
+
+
+# %% tags=["hide-input"]
+# The answer: what was found, the strongest band in words, and every warning.
+said = verdict(fit, disputes)
+bands = dict(zip(sources(fit), said.findings, strict=False))
+leading = [each for rank, each in enumerate(bands.values()) if rank == 0 or each[2]]
 display({"text/plain": source, "text/html": f"<p><i>{html.escape(source)}</i></p>"}, raw=True)
-display(verdict(fit, disputes))
+display(replace(said, findings=leading))
 
-# %% [markdown]
-# ## Through time
-#
-# Each column of this picture is one snapshot's spectrum, and dark means strong. An oscillation
-# makes a dark ridge, and **its estimated frequencies, the *track*, should lie on that ridge**. If
-# the whole picture is evenly dark, the wander is so small that we have zoomed in to the middle of
-# the ridge. Bands that are over 20 dB under the strongest may be left unmarked.
-#
-# - If the track jumps between evenly spaced ridges, or follows one that is not the lowest of them,
-#   they may be *harmonics*: multiples of one frequency, the *fundamental*. Pass `--harmonics auto`.
-# - If it follows the wrong ridge, give the right one's range with `--band LO HI`.
-# - If the frequency changes much within one column, pass a smaller `--snapshot-length`.
+# %% tags=["hide-input"]
+# Figure: the strongest band's frequency through time, or the spectrum if no tone is the strongest.
+tone_leads = method != "gaussian" and fit.levels_db.max(initial=-1) == 0
+first, second = (show_tracks, show_spectrum) if tone_leads else (show_spectrum, show_tracks)
+first()
 
-# %%
-plot_tracks(fit)
-plt.show()
-
-# %% [markdown]
-# ## The spectrum
-#
-# This is the snapshots' mean spectrum. If all that was found lies at low frequencies, only that
-# part is drawn. Each band should sit on a peak, although bands that are close together may share
-# one. A *broad peak* stands out, but holds no single sinusoid that could be followed. A structure
-# that is shaken at random makes one, for example. To fit a peak that has no mark, give its range
-# with `--band LO HI --bands 1`.
-
-# %%
-plot_listed(fit, ax=plt.subplots(figsize=(10, 3))[1])
-plt.show()
-
-# %% [markdown]
-# ## The numbers
-#
-# The table has a row for each band and broad peak, the strongest first. Harmonics are listed under
-# their fundamental, and rows that are over 40 dB down share one last line.
-# A column appears only if some row needs it.
-#
-# - **Level** is the power, against that of the strongest row. At -10 dB it is a tenth, and at -20
-#   dB a hundredth.
-# - **Kind** says how the frequency behaves. A *steady tone* wanders too little to measure, so its
-#   half-width is only an upper bound. A *varying tone* takes a new frequency in each snapshot, and
-#   a *drifting tone* stays near its last one. The word after the comma is the band's shape, or
-#   *prior*: uniform (flat, with sharp edges), normal (a bell curve) or nonparametric (any shape).
-#   With `--method gaussian` a band is noise, and is either flat or a *resonance*, whose *damping*
-#   is given.
-# - **Centre** and **half-width** place the band. A tone's half-width is 1.73 spreads, as in a
-#   uniform band. That of a resonance or a broad peak is measured at half power. A broad peak's
-#   figures are read off the spectrum, so they are rough and have no intervals.
-# - **Edges** are the centre minus and plus the half-width. But a drifting frequency may linger on
-#   one side and make a brief excursion to the other, which no symmetric band describes. So unless
-#   its prior is uniform, its edges are the lowest and the highest frequency on its track.
-# - **Present** is the share of the snapshots in which the tone was found.
-# - **N** is the number of samples in a snapshot. By default **each band of a recording has
-#   snapshots of its own**: short ones if it moves fast, and long ones if it is steady or faint. The
-#   title gives the strongest band's N, and its number of snapshots, L. The column gives any other
-#   N. Wander within a snapshot is averaged out, so **compare spreads only at the same N**, which
-#   `--snapshot-length` sets for all bands.
-
-# %%
+# %% tags=["hide-input"]
+# The table, and what its words mean.
 display(Numbers(fit))
+rows = [
+    line for line in repr(Numbers(fit)).splitlines() if "  " in line.strip() or "s: " in line[:13]
+]
+explain("this table", TABLE, "\n".join(rows))
+
+# %% [markdown]
+# ## Another view
+
+# %% tags=["hide-input"]
+# Figure: the spectrum, with a mark on each row of the table, or else the spectrogram.
+second()
 
 # %% [markdown]
 # ## Each band, close up
-#
-# Each band is drawn on its own snapshots, the strongest first.
-#
-# - **On the left** is the spectrum near the band. A peak is never narrower than a *DFT bin*, which
-#   is the sampling rate divided by N, so it can be far wider than the band. The orange curve is
-#   what remains when each snapshot's fitted sinusoid is subtracted. A dip in it is normal. A peak
-#   that comes near the grey one means that one sinusoid a snapshot is too simple a model.
-# - **In the middle** is the track, over the shaded band. Dashed lines mark an upper bound on the
-#   width.
-# - **On the right** is the track's histogram, with the fitted prior. If the prior misses its shape,
-#   pass `--prior nonparametric`.
-#
-# A band of noise has no track, so it is drawn with its fitted spectrum, and with its edges through
-# time.
 
-# %%
-for index in sources(fit):
-    title = band_name(fit, index)
-    display({"text/plain": title, "text/html": f"<h3>{html.escape(title)}</h3>"}, raw=True)
-    if fit.centers.size > 1 and method != "gaussian":
-        plot_tracks(fit, bands=index, ax=plt.subplots(figsize=(10, 2.4))[1])
+# %% tags=["hide-input"]
+# Figure: one band close up: the spectrum near it, and its course through time.
+for rank, (index, (title, words, _)) in enumerate(bands.items()):
+    display(Markdown(f"### {title.rstrip('.')}\n\n{words if rank else ''}"))
     plot_band(fit, index)
     plt.show()
+panels = (
+    "The first panel is the spectrum near the band, with the shape that was fitted to it. The "
+    "second shows when it was strong."
+    if method == "gaussian"
+    else "The first panel is the spectrum near the band, and the second its track. The third is "
+    "the track's histogram, with the shape that was learned for the band, its *prior*. If the two "
+    "differ much, pass `--prior nonparametric`."
+)
+fold("How to read a close-up", [panels] if bands else [])
 
 # %% [markdown]
-# ## The paper's method beside ours
-#
-# As a check, each band is fitted again by a second method. One of the two is the subspace method of
-# Picci and Zhu's paper. It cannot report a half-width under about half a DFT bin, so **the
-# half-widths need not agree**. It usually overstates a wider band too, but understates one in which
-# the frequencies leave gaps. The verdict therefore doubts a band only if the two methods' bands do
-# not overlap at all.
+# ## A second method
 
-# %%
+# %% tags=["hide-input"]
+# Each band's centre and half-width by both methods.
 if seconds:
-    print(f"band  DFT bin     method    {'centre':>14}{'half-width':>14}")
-for index, second in seconds.items():
+    print(f"band at     DFT bin     method    {'centre':>14}{'half-width':>14}")
+for index, refit in seconds.items():
     decimals = max(0, 2 - int(np.floor(np.log10(one_bin[index]))))
-    for name, each, own in (method, fit, index), (other, second, 0):
+    for name, each, own in (method, fit, index), (other, refit, 0):
         if isinstance(each, ebfreq.Fit):
             each = f"{each.centers[own]:14.{decimals}f}{each.half_widths[own]:14.{decimals}f}"
-        print(f"{index + 1:<6}{one_bin[index]:<12.4g}{name:10}{each}")
+        print(f"{fit.centers[index]:<12.5g}{one_bin[index]:<12.4g}{name:10}{each}")
+check = (
+    "As a check, each band is fitted again. One of the two methods is the subspace method of Picci "
+    "and Zhu's paper. It cannot report a half-width under about half a *DFT bin*, which is the "
+    "sampling rate over N, so **the half-widths need not agree**. It usually overstates a wider "
+    "band too, but understates one in which the frequencies leave gaps. A band is therefore "
+    "doubted only if the two methods' bands do not overlap at all."
+)
+fold("How to read this comparison", [check] if seconds else [])
 
 # %% [markdown] tags=["not-in-report"]
 # That ends the main course of the book. Next come two appendices, of which the first,

@@ -49,7 +49,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     add = parser.add_argument_group("the result").add_argument
     add("--json", action="store_true", help="print JSON in place of the table")
     add("--tracks", type=Path, metavar="FILE.csv", help="write a row for each snapshot and band")
-    add("--plot", type=Path, metavar="FILE.png", help="draw the tracks over a spectrogram")
+    add("--plot", type=Path, metavar="FILE.png", help="draw the tracks, and the spectrum")
     add("--report", type=Path, metavar="DIR", help="write a notebook and an HTML page here")
     add("--overwrite", action="store_true", help="replace existing tracks, plot or report")
     parser.set_defaults(run=run)

@@ -49,8 +49,10 @@ def write_outputs(options: argparse.Namespace, fit: Fit, parameters: Mapping[str
 
         with style.context("default"):  # whatever a matplotlibrc asks for, such as LaTeX
             use_style()
-            figure, picture = Figure(figsize=(10, 4.5)), io.BytesIO()
-            fit.plot_tracks(figure.subplots())
+            figure, picture = Figure(figsize=(10, 6.5)), io.BytesIO()
+            above, below = figure.subplots(2, height_ratios=(5, 3))
+            fit.plot_tracks(above)
+            fit.in_natural_unit().plot(below)
             figure.savefig(picture, format=options.plot.suffix[1:].lower(), dpi=130)
         write_atomically(options.plot, picture.getvalue())
         written.append(options.plot)
@@ -63,7 +65,7 @@ def write_outputs(options: argparse.Namespace, fit: Fit, parameters: Mapping[str
 
 
 def _tracks(fit: Fit) -> str:
-    """Return CSV with a row for each snapshot and band; bands count from 1, as in the table."""
+    """Return CSV with a row for each snapshot and band; a band is its index in `centers`, plus 1."""
     rows, bands = np.indices(fit.frequencies.shape)
     columns = rows, bands + 1, fit.times[rows], fit.frequencies, fit.frequency_errors, fit.presence
     text = io.StringIO()

@@ -1,6 +1,7 @@
 """Released functions that the product no longer calls, as thin calls to their successors."""
 
 import warnings
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.panel.preparation import Preparation
 from ebfreq._estimator.report.checks import as_sentences, band_doubts
 from ebfreq._estimator.results import FitWarning
+from ebfreq._support import foreign
+from ebfreq._support.checks import whole_number
 
 in_natural_unit = Fit.in_natural_unit
 
@@ -38,7 +41,18 @@ def solve_marginal(
 def doubts_as_sentences(solution: Solution, fs: float | None, unit: str = "") -> tuple[str, ...]:
     """Return the solution's warnings as sentences that name their bands."""
     bands = bands_of(solution, np.zeros(0), 0)
-    return as_sentences(bands, band_doubts(bands), fs, unit)
+    scale, unit = (1.0, "rad/sample") if fs is None else (fs / (2 * np.pi), unit)
+    centers, widths = scale * np.reshape([(b.center, b.half_width) for b in bands], (-1, 2)).T
+    fit = SimpleNamespace(centers=centers, half_widths=widths, unit=unit, fs=fs, is_real=True)
+    return as_sentences(fit, band_doubts(bands))
+
+
+def as_samples(data: Any, axis: int) -> Any:
+    """Return a 1-D recording, or a 2-D array with time along its rows; gaps become NaN."""
+    samples = foreign.as_samples(data)
+    if whole_number("axis", axis, minimum=-samples.ndim) >= samples.ndim:
+        raise ValueError(f"axis {axis} does not exist in {samples.ndim}-D data; name the time axis")
+    return samples.T if samples.ndim == 2 and axis % 2 == 0 else samples
 
 
 def learn_bands(

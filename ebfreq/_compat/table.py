@@ -49,6 +49,7 @@ NAMES = {
         "solve_with_cores": "_estimator.methods.by_subspace:solve_with_candidates"
     },
     "estimation.doubts": {"doubts_as_sentences": "_compat.retired"},
+    "estimation.snapshots": {"as_samples": "_compat.retired"},
     "lines.bands": {"Candidates": "_estimator.lines.candidates:ScoredRanges"},
     "lines.tracking": {
         "Tracks": "_estimator.lines.tracking:FittedLines",

@@ -7,6 +7,7 @@ from typing import Any
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.fit import Fit
 from ebfreq._estimator.given_snapshots import fit_snapshots
+from ebfreq._estimator.measured import keep
 from ebfreq._estimator.one_length import fit_at_length
 from ebfreq._estimator.one_row import fit_one_row
 from ebfreq._estimator.recording.rows import fit_recording
@@ -124,10 +125,12 @@ def _report(request: Request, found: Findings, chosen_length: bool) -> Fit:
         snapshot_length=found.length,
         snapshot_starts=found.starts,
         n_omitted=found.n_omitted,
-        notes=fit_notes(request, found, chosen_length),
+        notes=(),
         warnings=(),
         _found=found,
         _unit=request.unit,
         n_bands_chosen=request.n_bands is None,
+        _measured=keep(request, found),
     )
-    return replace(fit, warnings=fit_warnings(request, found, fit))
+    notes = fit_notes(request, found, fit, chosen_length)
+    return replace(fit, notes=notes, warnings=fit_warnings(request, found, fit))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +10,6 @@ from ebfreq._estimator.methods.solution import Solution
 from ebfreq._support.messages import Diagnostic
 
 _DECAYED = 0.1  # the usual snapshot's energy over the mean, if most of it comes at once
-
-
-class View(NamedTuple):
-    """Bands on a panel of the snapshots that begin at `starts`, and have this `length`."""
-
-    solution: Solution
-    starts: np.ndarray
-    length: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +23,8 @@ class Findings:
     overview : Solution
         All the bands, on a panel of those snapshots or of a sample of them. It holds the
         warnings about each band, and predicts all but the fundamentals that were pooled elsewhere.
-    picture : View
-        The same for spectra and spectrograms, in snapshots long enough to show every strong band.
+    held : array
+        The starts of the snapshots in that panel.
     broad_peaks : (M, 4) array or None
         Rows of centre, half-width, height in dB and power. If None, they are sought in that panel.
     missing_share : float
@@ -47,7 +38,7 @@ class Findings:
     length: int
     n_omitted: int
     overview: Solution
-    picture: View
+    held: np.ndarray
     broad_peaks: np.ndarray | None = None
     missing_share: float = 0.0
     hints: Sequence[tuple[float, Diagnostic]] = ()

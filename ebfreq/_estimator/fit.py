@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 from ebfreq import __version__
 from ebfreq._estimator import prediction
 from ebfreq._estimator.band import Band
-from ebfreq._estimator.findings import Findings, View
+from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.marginal.family import SnapshotPosteriors
+from ebfreq._estimator.measured import Measured
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.report import export
 from ebfreq._estimator.report.relations import broad_peaks, fundamentals
 from ebfreq._estimator.report.table import as_html, as_table
-from ebfreq._estimator.report.units import natural_unit
+from ebfreq._estimator.report.units import shown_unit
 from ebfreq._estimator.results import Intervals, Track
-from ebfreq._estimator.sampling import spread_rows
-from ebfreq._support.checks import finite_number, one_of, whole_number
+from ebfreq._support.checks import finite_number, one_of, true_or_false, whole_number
 from ebfreq._support.foreign import as_samples
 from ebfreq._support.messages import Diagnostic, as_diagnostic
 from ebfreq._support.time_index import along_time
@@ -77,6 +77,7 @@ class Fit:
     _found: Findings = field(repr=False)
     _unit: str | None = None
     n_bands_chosen: bool = False
+    _measured: Measured = field(kw_only=True)
 
     def __new__(cls, *fields: Any, **named: Any) -> "Fit":
         # Only a pickle from before they were stamped asks for a fit with no fields.
@@ -257,10 +258,8 @@ class Fit:
             A fit of one band, without notes or warnings, to tabulate or to plot close up. It
             predicts from snapshots of the whole fit's length.
         """
-        band, found = self._band(index), self._found
-        own = replace(found, bands=[band], broad_peaks=np.zeros((0, 4)))
-        if band.solution is not found.overview and len(band.solution.panel) == band.starts.size:
-            own = replace(own, picture=View(band.solution, band.starts, band.length))
+        band = self._band(index)
+        own = replace(self._found, bands=[band], broad_peaks=np.zeros((0, 4)))
         snapshots: dict[str, Any] = {"snapshot_starts": band.starts, "snapshot_length": band.length}
         return replace(self, _found=own, notes=(), warnings=(), **snapshots)
 
@@ -363,15 +362,16 @@ class Fit:
         levels : (G,) ndarray
             In the data's unit squared, scaled so that white noise shows its variance.
         """
-        solution = self._found.picture.solution
+        alone = self.snapshot_length != self._found.length
+        solution = self._found.bands[0].solution if alone else self._found.overview
         preparation = solution.preparation
-        omega, levels = solution.spectrum(residual)
+        omega, levels = solution.spectrum(true_or_false("residual", residual))
         outer = preparation.measured(omega)
         order = np.argsort(outer)
         return outer[order] * self._per_radian, preparation.noise_variances(levels, omega)[order]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the mean periodogram, with each band shaded.
+        """Draw the spectrum of the samples as measured, and mark the rows that the table lists.
 
         Parameters
         ----------
@@ -387,7 +387,10 @@ class Fit:
         return plot_fit(self, ax=ax)
 
     def plot_tracks(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each band's frequency, error and presence through time, over a spectrogram.
+        """Draw the strongest band's frequency, error and presence through time.
+
+        Under it lies a spectrogram of the samples as measured, which shows what the track missed.
+        Strong rows nearby are drawn too. A wander too fine for any spectrogram is drawn alone.
 
         Parameters
         ----------
@@ -403,7 +406,7 @@ class Fit:
         return plot_tracks(self, ax=ax)
 
     def spectrogram(self, low: float, high: float, most: int = 600) -> tuple[np.ndarray, ...]:
-        """Return the periodogram of each snapshot, thinned to suit a picture.
+        """Return the periodogram of each snapshot as it was measured, thinned to suit a picture.
 
         Parameters
         ----------
@@ -421,11 +424,9 @@ class Fit:
         levels : (T, F) ndarray
             On the scale of `spectrum`. Where frequencies were merged, it is the highest of them.
         """
-        solution, starts, length = self._found.picture
-        rows = spread_rows(starts.size, most)
-        low, high = low / self._per_radian, high / self._per_radian
-        omega, levels = solution.spectrogram(rows, low, high, most)
-        return self._middles(starts[rows], length), omega * self._per_radian, levels
+        from ebfreq.plots._spectra import of_snapshots
+
+        return of_snapshots(self, (low, high), most)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain values, which is the form to store it in.
@@ -474,8 +475,7 @@ class Fit:
         Fit
             The same fit, with its frequencies and times in the unit that its table shows.
         """
-        shown = self.centers if self.centers.size else self.broad_peaks[:, 0]
-        unit, scale = natural_unit(shown, self.unit)
+        unit, scale = shown_unit(self, self.unit)
         return replace(self, fs=self.fs * scale, _unit=unit) if self.fs and scale != 1 else self
 
     def __repr__(self) -> str:
@@ -516,6 +516,11 @@ class Fit:
         known = self._found.broad_peaks
         peaks = broad_peaks(self._found.overview, self.n_bands_chosen) if known is None else known
         return peaks[peaks[:, 0].argsort()]
+
+
+def measured_of(fit: Fit) -> Measured:
+    """Return the samples that a fit keeps for its pictures."""
+    return fit._measured
 
 
 def _unpickled(version: str) -> Fit:

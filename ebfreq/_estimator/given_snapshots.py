@@ -7,7 +7,7 @@ import numpy as np
 from ebfreq._estimator.band import bands_of
 from ebfreq._estimator.cutting import cut
 from ebfreq._estimator.diagnostics import UNSUPPORTED
-from ebfreq._estimator.findings import Findings, View
+from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.lines.candidates import find_bands
 from ebfreq._estimator.lines.detection import detected_bands
 from ebfreq._estimator.methods.by_gaussian import solve_gaussian
@@ -47,11 +47,9 @@ def fit_fundamentals(request: Request, length: int, known: np.ndarray | None) ->
 def _findings(request: Request, seen: Survey, solution: Solution) -> Findings:
     every, length = seen.snapshots.starts, seen.snapshots.length
     starts = every[seen.rows_without_gaps(request.omit_gaps)]
-    bands, picture = bands_of(solution, starts, length), View(solution, every[seen.rows], length)
+    bands, held = bands_of(solution, starts, length), every[seen.rows]
     missing = getattr(request.samples, "n_missing", 0) / request.samples.shape[0]
-    return Findings(
-        bands, starts, length, every.size - starts.size, solution, picture, None, missing
-    )
+    return Findings(bands, starts, length, every.size - starts.size, solution, held, None, missing)
 
 
 def _as_sources(request: Request, seen: Survey, known: np.ndarray | None = None) -> Solution | None:

@@ -7,27 +7,43 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ebfreq.plots import _tracks
+from ebfreq._estimator.fit import measured_of
+from ebfreq._estimator.report.table import Row, listed_harmonics, ranked, row_of
+from ebfreq._estimator.report.units import digits
+from ebfreq.plots._resolution import possible, resolving, searched_range
+from ebfreq.plots._spectra import periodograms, rate
+from ebfreq.plots._tracks import draw_rows, role
 from ebfreq.plots.common import shade_bands
 from ebfreq.plots.style import COLORS
 
 Fit = Any  # an `ebfreq.Fit`, which draws itself with this module
+_BINS = 1000  # across a spectrum, unless its rows need more
+_DECADES = 30  # the ratio of the highest row to the lowest, beyond which the axis is logarithmic
 
 
 def plot_fit(
     fit: Fit, *, ax: Axes | None = None, unit: str | None = None, residual: bool = False
 ) -> Axes:
-    """Draw the mean periodogram, with each band shaded and each broad peak marked.
+    """Draw the spectrum of the samples as measured, and mark the rows that the table lists.
 
     `unit` relabels the frequencies, and `residual` adds the spectrum that the fit leaves.
     """
     ax = ax or plt.subplots()[1]
+    rows = ranked(fit)[0]
+    rows += [row_of(fit, band) for row in rows for band in listed_harmonics(fit, row.band)]
+    view = _range(fit, rows)
+    lowest = min([row.center for row in rows], default=0)
+    if fit.is_real and lowest > 0 and max(row.center for row in rows) > _DECADES * lowest:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+        view[0] = max(view[0], lowest / 3)
+    usual = possible(fit, _BINS * rate(fit) / np.ptp(view), 12)
+    _spectrum(fit, rows, ax, view, possible(fit, max(usual, resolving(fit, rows))), unit)
     if residual:
-        ax.plot(*_decibels(fit, True), color=COLORS["peer"], linewidth=1, label="left by the fit")
-    ax.plot(*_decibels(fit, False), color=COLORS["data"], linewidth=1.2, label="mean periodogram")
-    _tracks.mark_rows(fit, *_decibels(fit, False), ax)
-    ax.set(xlabel=f"frequency ({unit or fit.unit})", ylabel="power (dB)")
-    ax.legend()
+        frequencies, levels = fit.spectrum(residual=True)
+        look: dict[str, Any] = {"color": COLORS["peer"], "linewidth": 1, "label": "left by the fit"}
+        ax.plot(frequencies, 10 * np.log10(levels + 1e-300), **look)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0)
     return ax
 
 
@@ -37,101 +53,85 @@ def plot_band(fit: Fit, band: int, *, unit: str | None = None, start: float = 0.
     A band of noise has no one frequency, so it gets its fitted shape and a spectrogram instead.
     `start` is the time of the first sample.
     """
-    unit, number = unit or fit.unit, band + 1
-    if np.ptp(fit.snapshot_lengths):
-        fit, band = fit.alone(band), 0
-    if fit.method == "gaussian":
-        figure, axes = plt.subplots(1, 2, figsize=(10, 3.1), width_ratios=(3, 4))
-        _close_up(fit, band, axes[0], unit, number)
-        _tracks.plot_tracks(fit, ax=axes[1], bands=band, unit=unit, start=start)
-        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
-        return figure
-    figure, axes = plt.subplots(1, 3, figsize=(10, 3.1), width_ratios=(3, 3.4, 1.2))
-    _close_up(fit, band, axes[0], unit, number)
-    _through_time(fit, band, axes[1], unit, start)
-    axes[2].sharey(axes[1])
-    _under_prior(fit, band, axes[2])
-    figure.legend(loc="outside lower center", ncols=4)
+    row, unit = row_of(fit, band), unit or fit.unit
+    ratios = (3, 4.2, 1)[: 2 + row.has_track]
+    figure, axes = plt.subplots(1, len(ratios), figsize=(10, 3.2), width_ratios=ratios)
+    length = possible(fit, 5 * rate(fit) / max(row.half_width, 1e-300), 6)
+    reach = (6 if fit.priors[band] == "resonance" else 2) * row.half_width + 10 * rate(fit) / length
+    _spectrum(fit, [row], axes[0], row.center + reach * np.array([-1, 1]), length, unit)
+    axes[0].set_title("The spectrum near the band")
+    axes[0].ticklabel_format(axis="x", useOffset=False)
+    axes[0].locator_params(axis="x", nbins=4)
+    draw_rows(fit, [row], axes[1], unit, start)
+    axes[1].set_title("Through time")
+    if row.has_track:
+        axes[2].sharey(axes[1])
+        _under_prior(fit, band, axes[2])
+    else:
+        _fitted_shape(fit, band, axes[0])
+    figure.legend(loc="outside lower center", ncols=5)
     return figure
 
 
-def _decibels(fit: Fit, residual: bool) -> tuple[np.ndarray, np.ndarray]:
-    frequencies, levels = fit.spectrum(residual=residual)
-    return frequencies, 10 * np.log10(np.maximum(levels, np.finfo(float).tiny))
+def _range(fit: Fit, rows: list[Row]) -> np.ndarray:
+    """Return the range that was searched and a little more, or its low part if all rows lie there."""
+    orders = [1 if row.band is None else fit.partials[row.band][-1] for row in rows]
+    reach = np.multiply(orders, [abs(row.center) + row.half_width for row in rows]).max(initial=0)
+    view = searched_range(fit)
+    if measured_of(fit).searched:
+        view += np.ptp(view) / 2 * np.array([-1, 1])
+        view[1] = max(view[1], 1.1 * reach) if max(orders, default=1) > 1 else view[1]
+    elif fit.n_bands_chosen and 0 < 5 * reach < view[1]:
+        view *= 3 * reach / view[1]
+    return view
 
 
-def _close_up(fit: Fit, band: int, ax: Axes, unit: str, number: int) -> None:
-    noise_like = fit.method == "gaussian"
-    plot_fit(fit, ax=ax, unit=unit, residual=not noise_like).get_legend().remove()  # type: ignore[union-attr]
-    frequencies, levels = _decibels(fit, False)
-    one_bin = (fit.fs or 2 * np.pi) / fit.snapshot_length
-    reach = (5 if fit.priors[band] == "resonance" else 1.5) * fit.half_widths[band] + 6 * one_bin
-    near = np.abs(frequencies - fit.centers[band]) <= reach
-    low, high = _decibels(fit, not noise_like)[1][near].min(), levels[near].max()
-    if noise_like:
-        _fitted_shape(fit, band, ax)
-    room = 0.08 * (high - low) + 0.5
-    view = frequencies[near][[0, -1]] + one_bin / 16 * np.array([-1, 1])
-    ax.set(xlim=view, ylim=(low - room, high + 2 * room))
-    ruler = fit.centers[band] + one_bin * np.array([-0.5, 0.5])
-    ax.plot(ruler, [high + room] * 2, "|-", color=COLORS["truth"], linewidth=1, label="one DFT bin")
-    ax.set_title(f"Band {number}: the spectrum near it")
-    ax.ticklabel_format(axis="x", useOffset=False)
-    ax.locator_params(axis="x", nbins=5)
+def _spectrum(
+    fit: Fit, rows: list[Row], ax: Axes, view: np.ndarray, length: int, unit: str | None
+) -> None:
+    """Draw Welch's spectrum, with a mark over each row's peak, and its frequency where it fits."""
+    _, frequencies, levels = periodograms(fit, length, view, (2**13, 2**17))
+    levels = np.nan_to_num(levels).sum(axis=0) / max(np.isfinite(levels[:, 0]).sum(), 1)
+    decibels = 10 * np.log10(np.maximum(levels, 1e-20 * levels.max() + 1e-300))
+    ax.plot(frequencies, decibels, color=COLORS["data"], linewidth=0.9, label="spectrum")
+    low, high = np.quantile(decibels[frequencies >= view[0]], [0.005, 1])
+    room = (high - low) / 16 + 0.2
+    ax.set(xlim=(max(view[0], frequencies[0]), frequencies[-1]), ylim=(low - room, high + 4 * room))
+    ax.set(xlabel=f"frequency ({unit or fit.unit})", ylabel="power (dB)")
+    named: list[np.ndarray] = []
+    for row in rows:
+        distances = np.abs(frequencies - row.center)
+        near = distances <= max(row.half_width, rate(fit) / length, distances.min())
+        place, kind = (row.center, decibels[near].max() + room), "broad peak"
+        if row.band is not None:
+            shade_bands(row.center, row.half_width, ax=ax, role=role(fit))
+            kind = "fitted band"
+        color = COLORS["peer" if row.band is None else role(fit)]
+        label = "" if kind in ax.get_legend_handles_labels()[1] else kind
+        ax.plot(*place, "v", color=color, markersize=6, label=label)
+        spot = (ax.transScale + ax.transLimits).transform(place)
+        if all((np.abs(spot - other) > (0.055, 0.09)).any() for other in named):
+            named.append(spot)
+            look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 8}
+            ax.annotate(digits(row.center, 4), place, (0, 5), **look)
 
 
 def _fitted_shape(fit: Fit, band: int, ax: Axes) -> None:
     frequencies, density = fit.density(band)
     # White noise shows its variance, which real data spread over half the sampling rate.
-    whole_range = (fit.fs or 2 * np.pi) / (2 if fit.is_real else 1)
-    levels = 10 * np.log10(fit.powers[band] * density * whole_range + 1e-300)
-    ax.plot(frequencies, levels, color=COLORS[_tracks.role(fit)], label="fitted shape, less noise")
-
-
-def _through_time(fit: Fit, band: int, ax: Axes, unit: str, start: float) -> None:
-    _tracks.draw_frequencies(fit, [band], ax, (COLORS[_tracks.role(fit)], COLORS["data"]), start)
-    shade_bands(
-        fit.centers[band], fit.half_widths[band], ax=ax, role=_tracks.role(fit), horizontal=True
-    )
-    if not fit.resolved[band]:
-        bound = fit.confidence_interval().half_widths[band, 1]
-        for side, label in (-1, "upper bound"), (1, None):
-            edge = fit.centers[band] + side * bound
-            ax.axhline(
-                edge, color=COLORS[_tracks.role(fit)], linestyle="--", linewidth=1, label=label
-            )
-    ax.set_ylim(_frequency_view(fit, band))
-    ax.set(title="Each snapshot's frequency", xlabel=f"time ({_tracks.time_unit(unit)})")
-    ax.set_ylabel(f"frequency ({unit})")
-    ax.ticklabel_format(axis="y", useOffset=False)
-
-
-def _frequency_view(fit: Fit, band: int) -> tuple[float, float]:
-    """Return a range for the band and its dots, which a few long error bars do not stretch."""
-    present = fit.presence[:, band] > 0.5
-    widths = fit.half_widths if fit.resolved[band] else fit.confidence_interval().half_widths[:, 1]
-    ends = fit.centers[band] + widths[band] * np.array([-1, 1])
-    shown = np.r_[fit.frequencies[present, band], ends]
-    room = np.ptp(shown) / 12 + np.median(fit.frequency_errors[:, band])
-    return shown.min() - room, shown.max() + room
+    levels = 10 * np.log10(fit.powers[band] * density * rate(fit) / (1 + fit.is_real) + 1e-300)
+    ax.plot(frequencies, levels, color=COLORS[role(fit)], label="fitted shape, less noise")
 
 
 def _under_prior(fit: Fit, band: int, ax: Axes) -> None:
-    found, view = fit.frequencies[fit.presence[:, band] > 0.5, band], ax.get_ylim()
-    if found.size:
+    track, view = fit.track(band), ax.get_ylim()
+    if (found := track.frequencies[track.presence > 0.5]).size:
         n_cells = int(np.clip(1.5 * np.sqrt(found.size), 3, 30))
         ends = fit.centers[band] + fit.half_widths[band] * np.array([-1, 1])
         span = min(ends[0], found.min()), max(ends[1], found.max())
-        ax.hist(
-            found,
-            n_cells,
-            range=span,
-            density=True,
-            orientation="horizontal",
-            color=COLORS["data"],
-            alpha=0.6,
-        )
+        look: dict[str, Any] = {"orientation": "horizontal", "color": COLORS["data"], "alpha": 0.6}
+        ax.hist(found, n_cells, range=span, density=True, **look)
     frequencies, density = fit.density(band)
-    ax.plot(density, frequencies, color=COLORS[_tracks.role(fit)], label="fitted prior")
+    ax.plot(density, frequencies, color=COLORS[role(fit)], label="fitted prior")
     ax.set(title=fit.priors[band].capitalize(), xlabel="density", xticks=[], ylim=view)
     ax.tick_params(labelleft=False)

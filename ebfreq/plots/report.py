@@ -4,17 +4,15 @@ import html
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ebfreq import Fit
-from ebfreq._estimator.report.table import FOLDED, as_html, as_table
-from ebfreq._estimator.report.units import digits, period
+from ebfreq._estimator.report.table import FOLDED, as_html, as_table, listed_harmonics, ranked
+from ebfreq._estimator.report.units import digits, in_words, period
 from ebfreq._support.messages import in_flags
-from ebfreq.plots._tracks import mark_rows
-from ebfreq.plots.style import COLORS
+from ebfreq.plots.fit import plot_fit
 
 _FLAG = r"--(?:method \w+|harmonics auto|[a-z][a-z-]+(?: \d+\b)?)"
 _MOSTLY_PRESENT = 0.9
@@ -118,14 +116,12 @@ def sources(fit: Fit) -> list[int]:
     list of int
         Indices into `fit.centers`, counted from 0, in descending order of power.
     """
-    order = np.argsort(-fit.levels_db)
-    order = order[(fit.levels_db[order] > FOLDED) | (order == order[:1])]
-    fundamentals = np.where(fit.harmonic_of < 0, np.arange(fit.centers.size), fit.harmonic_of)
-    return list(dict.fromkeys(fundamentals[order].tolist()))
+    shown, folded = ([row.band for row in rows if row.band is not None] for rows in ranked(fit))
+    return shown or folded[:1]
 
 
 def band_name(fit: Fit, band: int) -> str:
-    """Return a label for a band, with its number and its centre.
+    """Return a label for a band, which names it by its centre.
 
     Parameters
     ----------
@@ -137,17 +133,14 @@ def band_name(fit: Fit, band: int) -> str:
     Returns
     -------
     str
-        A label such as "Band 1, at 50.02 Hz". Bands are numbered from 1, as in the fit's table. The
-        centre is in the fit's unit, with as many digits as its confidence interval supports.
+        A label such as "The band at 50.02 Hz". The centre is in the fit's unit, with as many digits
+        as its confidence interval supports.
     """
-    return f"Band {band + 1}, at {_place(fit, band)}"
+    return f"The band at {_place(fit, band)}"
 
 
 def plot_listed(fit: Fit, *, ax: Axes) -> Axes:
-    """Draw the mean periodogram, and mark the bands and broad peaks that the table lists.
-
-    Those far weaker than the strongest get no mark, since this one spectrum seldom shows them. If
-    the bands were counted and all lie low in the range, the picture stops at twice the highest.
+    """Draw the spectrum, and mark the bands and broad peaks that the table lists, as `Fit.plot` does.
 
     Parameters
     ----------
@@ -160,25 +153,7 @@ def plot_listed(fit: Fit, *, ax: Axes) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    listed = (fit.levels_db > FOLDED) | np.isin(np.arange(fit.centers.size), sources(fit))
-    centers, widths = fit.centers[listed], fit.half_widths[listed]
-    peaks = fit.broad_peaks[fit.broad_peak_levels_db > FOLDED]
-    frequencies, levels = fit.spectrum()
-    decibels = 10 * np.log10(np.maximum(levels, np.finfo(float).tiny))
-    highest_partials = np.array([orders[-1] for orders in fit.partials])[listed]
-    tops = np.r_[(centers + widths) * highest_partials, peaks[:, 0] + peaks[:, 1]]
-    shown = np.ones(frequencies.size, bool)
-    if fit.n_bands_chosen and fit.is_real and tops.size and 4 * tops.max() < frequencies[-1]:
-        shown = frequencies <= 2 * tops.max() + 8 * (fit.fs or 2 * np.pi) / fit.snapshot_length
-
-    look: dict[str, Any] = {"color": COLORS["data"], "linewidth": 1.2}
-    ax.plot(frequencies[shown], decibels[shown], label="mean periodogram", **look)
-    mark_rows(fit, frequencies, decibels, ax)
-    if not shown.all():
-        ax.set_xlim(*frequencies[shown][[0, -1]])
-    ax.set(xlabel=f"frequency ({fit.unit})", ylabel="power (dB)")
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
-    return ax
+    return plot_fit(fit, ax=ax)
 
 
 def verdict(fit: Fit, further_warnings: Sequence[tuple[int, str]] = ()) -> Verdict:
@@ -201,7 +176,7 @@ def verdict(fit: Fit, further_warnings: Sequence[tuple[int, str]] = ()) -> Verdi
     """
     general, own = [], list(further_warnings)
     for warning in (each.in_flags() for each in fit.warnings):
-        if not warning.bands:
+        if not {*warning.bands, *fit.harmonic_of[list(warning.bands)]} & set(sources(fit)):
             general.append(warning[0].upper() + warning[1:])
         else:
             own += [(band, warning.predicate) for band in warning.bands]
@@ -209,24 +184,25 @@ def verdict(fit: Fit, further_warnings: Sequence[tuple[int, str]] = ()) -> Verdi
     for band in sources(fit):
         warnings = [f"it {text}" for other, text in own if other == band]
         warnings += [
-            f"its harmonic, band {other + 1}, {text}"
+            f"its harmonic at {_place(fit, other)} {text}"
             for other, text in own
             if fit.harmonic_of[other] == band
         ]
         findings.append((f"{band_name(fit, band)}.", " ".join(_description(fit, band)), warnings))
-    peaks = fit.broad_peaks[(fit.broad_peak_levels_db > FOLDED) & fit.n_bands_chosen]
+    shown, folded = ranked(fit)
+    peaks = np.array([row.center for row in shown if row.band is None and fit.n_bands_chosen])
     headline = _headline(fit, peaks, [bool(warnings) for *_, warnings in findings], bool(general))
     if len(peaks):
-        places = _listed([digits(center, 4) for center in peaks[:, 0]])
+        places = in_words([digits(center, 4) for center in np.sort(peaks)])
         name = f"Broad peak{'s' * (len(peaks) > 1)} at {places} {fit.unit}."
         words = "Such a peak may be a resonance, a rhythm, or a line too faint to follow."
         cure = " To fit it as noise, pass --method gaussian." * (fit.method != "gaussian")
         findings.append((name, words + cure, []))
-    n_faint = int(np.sum(fit.harmonic_of < 0)) - len(sources(fit))
-    if n_faint := n_faint + int(np.sum(fit.broad_peak_levels_db <= FOLDED)):
-        name = f"{n_faint} far weaker peak{'s' * (n_faint > 1)}."
-        words = f"This report leaves out what is over {-FOLDED:.0f} dB under the strongest."
-        findings.append((name, f"{words} To see it all, pass --json.", []))
+    if n_faint := sum(row.band not in sources(fit) for row in folded):
+        name = (
+            f"{n_faint} {'far ' * bool(folded[0].level <= FOLDED)}weaker peak{'s' * (n_faint > 1)}."
+        )
+        findings.append((name, "To see what this report leaves out, pass --json.", []))
     return Verdict(headline, general, findings)
 
 
@@ -250,8 +226,7 @@ def _headline(fit: Fit, peaks: np.ndarray, doubted: list[bool], all_doubted: boo
     else:
         found = f"{len(doubted)} {kind.format('s')} were {verb}; the strongest is at {place}."
     if len(peaks) and (under := -fit.levels_db.max()) > 0:
-        center = fit.broad_peaks[fit.broad_peak_levels_db.argmax(), 0]
-        found += f" A broad peak at {digits(center, 4)} {fit.unit} is {under:.0f} dB stronger."
+        found += f" A broad peak at {digits(peaks[0], 4)} {fit.unit} is {under:.0f} dB stronger."
     if not any(doubted):
         return f"{found} {'Read the warning below first.' if all_doubted else 'No check raised a warning.'}"
     if all(doubted):
@@ -298,13 +273,12 @@ def _description(fit: Fit, band: int) -> list[str]:
     if fit.method == "marginal" and (share := fit.track(band).presence.mean()) < _MOSTLY_PRESENT:
         said.append(f"It is present {share:.0%} of the time.")
     if (orders := fit.partials[band]) != (1,):
-        said.append(f"It is the fundamental of partials {_listed(list(map(str, orders)))}.")
+        said.append(f"It is the fundamental of partials {in_words(list(map(str, orders)))}.")
     if orders[0] > 1:
         said.append("It shows little power of its own, so look for ridges at its multiples.")
-    harmonics = fit.centers[(fit.harmonic_of == band) & (fit.levels_db > FOLDED)]
-    if multiples := [digits(center, 5) for center in harmonics]:
+    if multiples := [digits(fit.centers[other], 5) for other in listed_harmonics(fit, band)]:
         said.append(
-            f"It has {'harmonics' if multiples[1:] else 'a harmonic'} at {_listed(multiples)} {unit}."
+            f"It has {'harmonics' if multiples[1:] else 'a harmonic'} at {in_words(multiples)} {unit}."
         )
     if band != (strongest := sources(fit)[0]) and fit.powers[band] > 0:
         under = fit.levels_db[strongest] - fit.levels_db[band]
@@ -316,10 +290,6 @@ def _description(fit: Fit, band: int) -> list[str]:
     if np.ptp(fit.snapshot_lengths[sources(fit)]):
         said.append(f"Its snapshots have {fit.snapshot_lengths[band]} samples.")
     return said
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _marked_up(text: str) -> str:

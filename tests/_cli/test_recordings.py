@@ -78,7 +78,7 @@ def test_both_flickers_are_found():
 
 def test_mains_leads_its_table_with_no_warning():
     fit = ebfreq.estimate(ebfreq.read(f"{FOLDER}/mains.wav"))
-    assert " 50.009 " in repr(fit).splitlines()[2] and not fit.warnings
+    assert repr(fit).splitlines()[2].startswith("50.009 ") and not fit.warnings
 
 
 @pytest.mark.parametrize("name", ["pulse_0009.mat", "tide_gauge.csv", "gyroscope.csv"])

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import ebfreq
-from ebfreq.plots.report import plot_listed, sources, verdict
+from ebfreq.plots.report import band_name, plot_listed, sources, verdict
 
 pytestmark = pytest.mark.filterwarnings("ignore::ebfreq.FitWarning")
 
@@ -41,7 +41,7 @@ def test_no_warning_is_lost_and_none_becomes_markup(tide):
     odd = ebfreq.Diagnostic("in any words", bands=[0, 2], predicate="is odd.")
     said = verdict(replace(tide, warnings=(odd, "a <new> kind.")))
     assert [doubts for *_, doubts in said.findings] == [
-        ["its harmonic, band 3, is odd."],
+        [f"its harmonic at {band_name(tide, 2).split(' at ')[1]} is odd."],
         ["it is odd."],
     ]
     assert "A &lt;new&gt; kind." in said._repr_html_()
@@ -58,3 +58,10 @@ def test_what_the_table_folds_is_counted_but_neither_named_nor_drawn():
     spectrum, *marks = plot_listed(fit, ax=Figure().subplots()).lines
     assert [mark.get_xdata()[0] for mark in marks] == pytest.approx([20], abs=0.01)
     assert 40 < spectrum.get_xdata().max() < 250
+
+
+def test_a_warning_about_a_band_that_is_not_listed_is_not_lost():
+    samples = [1, 1e-3] @ np.cos(np.outer([0.5, 1.7], np.arange(4000)))
+    fit = ebfreq.estimate(samples + np.random.default_rng(0).normal(0, 1e-4, 4000))
+    odd = ebfreq.Diagnostic("the faint one is odd.", bands=[1], predicate="is odd.")
+    assert verdict(replace(fit, warnings=(odd,))).warnings == ["The faint one is odd."]

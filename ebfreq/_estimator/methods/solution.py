@@ -67,25 +67,6 @@ class Solution:
         kept = np.iscomplexobj(rows) | (grid.omega >= min(bin_width(rows), grid.omega[-1]))
         return grid.omega[kept], levels[kept]
 
-    def spectrogram(
-        self, rows: np.ndarray, low: float, high: float, most: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return up to `most` measured frequencies from `low` to `high`, and each row's level there."""
-        panel = self.panel[rows]
-        lowest, highest = self.preparation.guarded_limits(panel)
-        emptied = lowest if np.iscomplexobj(panel) else bin_width(panel)  # by detrending
-        grid = grid_for(panel, 4).between(min(max(lowest, emptied), highest), highest)
-        measured = self.preparation.measured(grid.omega)
-        shown = np.argsort(measured)
-        first, stop = np.searchsorted(measured[shown], [low, high])
-        shown = shown[max(first - 2, 0) : stop + 2]
-        levels = grid.periodogram(panel * hann(panel.shape[1]))[:, shown]
-        levels = self.preparation.noise_variances(levels.astype(float), grid.omega[shown])
-        # Taking the highest of each run keeps a narrow line in the picture.
-        firsts = np.arange(0, shown.size, -(-shown.size // most))
-        middles = np.add.reduceat(measured[shown], firsts) / np.diff(firsts, append=shown.size)
-        return middles, np.maximum.reduceat(levels, firsts, axis=1)
-
     @cached_property
     def tracks(self) -> FittedLines:
         """The MAP sinusoids of the panel's own snapshots."""

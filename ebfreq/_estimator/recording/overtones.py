@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ebfreq._estimator.band import Band
-from ebfreq._estimator.findings import Findings, View
+from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.fourier import grid_for, hann
 from ebfreq._estimator.partials.pooling import AUDIBLE
 from ebfreq._estimator.sources.finder import Finder, Source
@@ -28,11 +28,11 @@ def is_comb(finder: Finder, source: Source, fundamental: float) -> bool:
 def is_pooled(source: Source, pooled: Findings, scale: float) -> bool:
     """Return whether a source, whose power is in units of `scale`, is among some bands' partials."""
     source = replace(source.wrapped(), power=source.power * scale**2)
-    return any(_is_partial(source, band, pooled.picture) for band in pooled.bands)
+    return any(_is_partial(source, band, pooled) for band in pooled.bands)
 
 
-def _is_partial(source: Source, band: Band, view: View) -> bool:
-    panel, preparation = view.solution.panel, view.solution.preparation
+def _is_partial(source: Source, band: Band, pooled: Findings) -> bool:
+    panel, preparation = pooled.overview.panel, pooled.overview.preparation
     low, high = band.center + _REACH * band.half_width * np.array([-1, 1])
     if source.high < low or (low > 0 and np.ceil(source.low / high) > source.high / low):
         return False
@@ -40,7 +40,7 @@ def _is_partial(source: Source, band: Band, view: View) -> bool:
     if source.width > band.center or source.power < AUDIBLE * band.mean_power:
         return True
     grid = grid_for(panel, 2).between(*preparation.inward(np.array([source.low, source.high])))
-    fundamentals = np.interp(view.starts, band.starts, band.posteriors.estimates)
+    fundamentals = np.interp(pooled.held, band.starts, band.posteriors.estimates)
     power = grid.periodogram(panel * hann(panel.shape[1]))
     return _on_the_multiples(preparation.measured(grid.omega) / fundamentals[:, None], power)
 

@@ -3,18 +3,15 @@
 import numpy as np
 
 from ebfreq._estimator.band import Band
-from ebfreq._estimator.findings import Findings, View
+from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.methods.solution import Solution
 from ebfreq._estimator.one_length import usual_length
 from ebfreq._estimator.panel.preparation import prepare
 from ebfreq._estimator.panel.snapshots import Snapshots
 from ebfreq._estimator.panel.zoom import zoom_for
-from ebfreq._estimator.report.relations import PICTURED
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD, some_rows
 from ebfreq._estimator.signal import Signal
-
-_BINS_APART = 4  # at which a tapered periodogram shows two lines clearly
 
 
 def side_by_side(
@@ -29,24 +26,17 @@ def side_by_side(
         length = usual_length(request)
         starts = Snapshots(signal, length).starts
         count = starts.size
-    overview = picture = _view(request, signal, bands, starts, length)
-    # The strongest band's snapshots may be too short to part the others from it, or from zero.
-    least = PICTURED * max([band.mean_power for band in bands], default=0)
-    centers = [0.0] * signal.real + [band.center for band in bands if band.mean_power > least]
-    nearest = np.diff(centers).min(initial=np.pi) + 1e-9
-    needed = min(int(_BINS_APART * 2 * np.pi / nearest), usual_length(request))
-    if len(bands) > 1 and needed > length:
-        picture = _view(request, signal, bands, Snapshots(signal, needed).starts, needed)
-    omitted, missing = max(count - starts.size, 0), signal.n_missing / signal.size
-    return Findings(bands, starts, length, omitted, overview.solution, picture, peaks, missing)
-
-
-def _view(
-    request: Request, signal: Signal, bands: list[Band], starts: np.ndarray, length: int
-) -> View:
-    """Return the bands on these snapshots of the recording, or on a sample of them."""
-    zoom = zoom_for(request.limits, length, signal.real)
     held = some_rows(starts, MAX_HELD // length)
+    overview = _overview(request, signal, bands, held, length)
+    omitted, missing = max(count - starts.size, 0), signal.n_missing / signal.size
+    return Findings(bands, starts, length, omitted, overview, held, peaks, missing)
+
+
+def _overview(
+    request: Request, signal: Signal, bands: list[Band], held: np.ndarray, length: int
+) -> Solution:
+    """Return the bands on these snapshots of the recording."""
+    zoom = zoom_for(request.limits, length, signal.real)
     rows = np.concatenate([zoom.apply(block * signal.scale) for block in signal.rows(held, length)])
     preparation, panel = prepare(rows, zoom, signal.real, request.limits)
 
@@ -55,5 +45,4 @@ def _view(
     widths = np.array([band.half_width for band in ordered]) * zoom.factor
     resolved = np.array([band.resolved for band in ordered], bool)
     summaries = np.sort(centers), widths, tuple(band.prior for band in ordered), resolved
-    solution = Solution(preparation, panel, None, *summaries, [])
-    return View(solution, held, length)
+    return Solution(preparation, panel, None, *summaries, [])

@@ -10,10 +10,9 @@ from ebfreq._estimator.diagnostics import NO_PARTIALS, OVERLAP, UNKNOWN_WIDTH
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.methods.model_checks import unclaimed_lines
 from ebfreq._estimator.partials.search import MOST_PARTIALS
-from ebfreq._estimator.report.remarks import named
-from ebfreq._estimator.report.table import FOLDED
+from ebfreq._estimator.report.table import listed_bands
 from ebfreq._estimator.report.transients import transient_warning
-from ebfreq._estimator.report.units import digits, natural_unit, with_unit
+from ebfreq._estimator.report.units import named, with_unit
 from ebfreq._estimator.request import Request
 from ebfreq._support.messages import Diagnostic, as_diagnostic
 
@@ -24,13 +23,13 @@ def fit_warnings(request: Request, found: Findings, fit: Any) -> tuple[Diagnosti
     if 1 < request.partials < MOST_PARTIALS and all(b.partials == (1,) for b in found.bands):
         doubts += [(index, NO_PARTIALS) for index in range(len(found.bands))]
     # A band that the table folds away is worth no warning, unless it was asked for.
-    shown = fit.levels_db > FOLDED if doubts else np.zeros(0)
+    shown = listed_bands(fit) if doubts else set()
     doubts = [
         (index, text)
         for index, text in doubts
-        if (shown[index : index + 2].all() if text == OVERLAP else shown[index] or not counted)
+        if ({index, index + 1} <= shown if text == OVERLAP else index in shown or not counted)
     ]
-    raised = as_sentences(found.bands, doubts, request.fs, request.unit)
+    raised = as_sentences(fit, doubts)
     raised += unclaimed_lines(overview) if counted or request.partials > 1 else ()
     for omega, hint in found.hints:
         text = hint.marked.format(with_unit(omega, request.fs, request.unit, 3))
@@ -53,18 +52,12 @@ def band_doubts(bands: list[Band]) -> list[tuple[int, str]]:
     return doubts
 
 
-def as_sentences(
-    bands: list[Band], doubts: list[tuple[int, str]], fs: float | None, unit: str
-) -> tuple[Diagnostic, ...]:
+def as_sentences(fit: Any, doubts: list[tuple[int, str]]) -> tuple[Diagnostic, ...]:
     """Return each kind of doubt once, as a sentence that names its bands."""
-    centers = np.array([band.center for band in bands]) * (1.0 if fs is None else fs / (2 * np.pi))
-    unit, scale = natural_unit(centers, "rad/sample" if fs is None else unit)
     sentences = []
     for predicate in dict.fromkeys(as_diagnostic(text) for _, text in doubts):
         own = sorted({index for index, text in doubts if text == predicate})
-        place = f"{digits(scale * centers[own[0]], 4)} {unit}".rstrip()
-        subject = f"{named(own)}, at {place}," if len(own) == 1 else f"{named(own)}: each"
-        said = f"{predicate.marked}."
+        subject, said = named(fit, own), f"{predicate.marked}."
         sentences.append(Diagnostic(f"{subject} {said}", predicate.kind, predicate.cure, own, said))
     return tuple(sentences)
 

@@ -9,7 +9,6 @@ from ebfreq._estimator.methods.solution import Solution
 # A peak with a greater half-width, or fewer dB, is only the colour of the noise.
 _WIDEST, _LOWEST = np.pi / 7, 3.0
 FAR_BELOW = 1e-4  # of the strongest row's power; a table folds weaker rows into one line
-PICTURED = 1e-2  # likewise; a picture of the tracks leaves weaker ones out
 _FAINTEST = 1e3  # a harmonic over its fundamental, in power; less if the orders between are missing
 _STRETCH = 1e-3  # the share by which a real overtone, as of a string, may miss its multiple
 _LOCKED = 0.3  # a multiple follows its fundamental to within this share of its own spread

@@ -1,5 +1,7 @@
 """Units and digits that a person can read. Results themselves keep the caller's unit."""
 
+from typing import Any
+
 import numpy as np
 
 _SLOW = 0.01  # Hz, under which a longer unit of time reads better
@@ -14,6 +16,25 @@ def natural_unit(frequencies: np.ndarray, unit: str) -> tuple[str, float]:
         return unit, 1.0
     name = next((name for name, seconds in _SECONDS.items() if highest * seconds >= 0.5), "year")
     return f"cycles/{name}", _SECONDS[name]
+
+
+def shown_unit(fit: Any, unit: str) -> tuple[str, float]:
+    """Return `natural_unit` for a fit. A shift is no slow rhythm for being centred near zero."""
+    centers, widths = (fit.centers, fit.half_widths) if fit.centers.size else fit.broad_peaks.T[:2]
+    shift = not fit.is_real and (fit.fs or 0) >= 1
+    return (unit, 1.0) if shift else natural_unit(np.abs(centers) + widths, unit)
+
+
+def named(fit: Any, bands: list[int]) -> str:
+    """Return "the band at 50 Hz", or "each of the bands at 50 and 60 Hz"."""
+    unit, scale = shown_unit(fit, fit.unit)
+    places = in_words([digits(scale * center, 4) for center in fit.centers[bands]])
+    return f"{'each of the bands' if bands[1:] else 'the band'} at {places} {unit}"
+
+
+def in_words(words: list[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def with_unit(omega: float, fs: float | None, unit: str, count: int) -> str:

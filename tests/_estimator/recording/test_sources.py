@@ -64,14 +64,15 @@ def test_levels_are_powers_against_the_strongest(mixed):
 
 def test_one_table_has_the_strongest_first_and_folds_the_faintest(mixed):
     rows = [" ".join(row.split()) for row in repr(mixed).splitlines()[2:7]]
-    starts = [
-        "3 0 dB drifting tone",
-        "1 -6 dB steady tone",
+    parts = [
+        ") 0 dB drifting tone",
+        ") -6 dB steady tone",
         "harmonics: 150",
-        "- -1",
+        "dB broad",
         "and 1 weaker",
     ]
-    assert [row[: len(start)] for row, start in zip(rows, starts, strict=True)] == starts
+    assert all(part in row for part, row in zip(parts, rows, strict=True))
+    assert [row.split()[-1] for row in rows[:2]] == ["2", "0"]  # their indices in `centers`
 
 
 @pytest.mark.parametrize("apart", [1.5, 8, 40])
