@@ -25,11 +25,7 @@ def _doubt(problem: str, cure: str, kind: str = "uneven_times") -> Diagnostic:
 
 _UNEVEN = _doubt(
     "the index's times are not evenly spaced, but the samples are taken as if they were",
-    "sort and resample the data",
-)
-_CLOSED_UP = _doubt(
-    "the index skips steps, but the samples are taken as evenly spaced, with no gaps",
-    "if those steps are lost time, reindex the data and pass nan_policy='omit'; if not, pass .values",
+    "if time was lost, sort and resample the data, with NaN for it; if none was, pass .values",
 )
 _OPENED = _doubt(
     "the steps that the index skips are taken as gaps, so fs counts them too",
@@ -74,12 +70,9 @@ def along_time(
         samples = samples.T
     if not (steps := _steps_along(data, axis)):
         return samples, None, doubts
+    rate = 1 / steps.step if steps.dated and steps.slots is not None else None
     samples, doubt = _with_gaps(samples, steps, fs)
-    return (
-        samples,
-        1 / steps.step if steps.dated and steps.slots is not None else None,
-        doubts + doubt,
-    )
+    return samples, rate, doubts + doubt
 
 
 def _steps_along(data: Any, axis: int) -> _Steps | None:
@@ -112,10 +105,10 @@ def _with_gaps(samples: Any, steps: _Steps, fs: Any) -> tuple[Any, tuple[Diagnos
     if weekends and not counts_steps:
         holidays = np.isin(np.arange(slots[-1] + 1) % 7, weekdays).sum() > slots.size
         counts_rows = steps.has_rate(fs, present, _CLOSELY if holidays else _ROUGHLY)
-        return samples, (_CLOSED_UP,) * (not counts_rows)
+        return samples, (_UNEVEN,) * (not counts_rows)
     lost = counts_steps or (steps.dated and not steps.has_rate(fs, present))
     if not lost or samples.shape[:-1] > (1,):  # no snapshot would be left without a gap
-        return samples, (_CLOSED_UP,)
+        return samples, (_UNEVEN,)
     filled = np.full(slots[-1] + 1, np.nan, np.result_type(samples.dtype, float))
     filled[slots] = samples.ravel()
     unclear = fs is not None and not counts_steps and present < 1 - _ROUGHLY

@@ -14,6 +14,7 @@ from ebfreq.plots._spectra import periodograms, rate
 from ebfreq.plots.style import COLORS
 
 _DEPTHS = 15, 45  # dB; with less, ripples would look like features, and with more a ridge is a slab
+_MOST_BARS = 2000
 _PIXELS = 700, 250  # columns and rows; a cell that is thinner than a pixel could lose a line
 
 
@@ -35,23 +36,26 @@ def plot_tracks(
     rows = leading_rows(fit) if bands is None else [row_of(fit, b) for b in np.ravel(bands)]
     if mesh := draw_rows(fit, rows, ax, unit if unit and unit != "Hz" else fit.unit, start):
         ax.figure.colorbar(mesh, ax=ax, label="power (dB)", pad=0.01, aspect=30)
-    labelled = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    if labelled:
+    return with_legend(ax)
+
+
+def with_legend(ax: Axes) -> Axes:
+    """Set a legend above the axes, with each label once."""
+    if labelled := dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True)):
         place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
-        ax.legend(labelled.values(), labelled, ncols=3, **place)
+        ax.legend(labelled.values(), labelled, ncols=4, **place)
     return ax
 
 
 def draw_rows(fit: Any, rows: list[Row], ax: Axes, unit: str, start: float) -> QuadMesh | None:
     """Draw the rows through time, and return the spectrogram under them, if there is one."""
-    mesh, time = None, time_unit(unit)
+    mesh, window, time = None, "", time_unit(unit)
     if frame := framing(fit, rows):
         mesh = _spectrogram(fit, ax, *frame, start)
         window = f"; each column is the spectrum of {digits(frame[0] / (fit.fs or 1), 2)} {time}"
     else:
         ends, errors = extent(fit, rows[0]), fit.track(rows[0].band).errors
         ax.set_ylim(ends + (np.ptp(ends) / 12 + 2 * np.median(errors)) * np.array([-1, 1]))
-        window = ""
     color = COLORS["as_printed" if mesh else role(fit)]  # green would not show on grey
     for row in rows:
         if row.has_track:
@@ -89,18 +93,13 @@ def _draw_track(fit: Any, band: Any, ax: Axes, color: str, start: float, alone: 
         return
     look = {"color": color, "ms": size, "mew": 0, "label": "frequency, with 95% error"}
     ax.plot(when[present], found[present], "o", rasterized=when.size > 10_000, **look)
-    low, high = (found + side * 1.96 * track.errors for side in (-1, 1))
-    shown = np.arange(when.size) % -(-when.size // 2000) == 0
-    if alone and fit.correlations[band] > 0.5:
-        joined = present & (
-            np.diff(when, prepend=when[0]) < 1.5 * track.snapshot_length / (fit.fs or 1)
-        )
-        ax.fill_between(
-            when[shown], low[shown], high[shown], joined[shown], color=color, alpha=0.3, linewidth=0
-        )
+    shown = slice(None, None, -(-when.size // _MOST_BARS))
+    reach = 1.96 * track.errors
+    bars = when[shown], (found - reach)[shown], (found + reach)[shown]
+    if alone and fit.correlations[band] > 0.5 and not fit.n_omitted:
+        ax.fill_between(*bars, where=present[shown], color=color, alpha=0.3, linewidth=0)
     else:
-        shown &= present
-        ax.vlines(when[shown], low[shown], high[shown], color=color, linewidth=size / 5, alpha=0.6)
+        ax.vlines(*np.array(bars)[:, present[shown]], color=color, linewidth=size / 5, alpha=0.6)
 
 
 def _spectrogram(fit: Any, ax: Axes, length: int, view: np.ndarray, start: float) -> QuadMesh:

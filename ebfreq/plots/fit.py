@@ -12,7 +12,7 @@ from ebfreq._estimator.report.table import Row, listed_harmonics, ranked, row_of
 from ebfreq._estimator.report.units import digits
 from ebfreq.plots._resolution import possible, resolving, searched_range
 from ebfreq.plots._spectra import periodograms, rate
-from ebfreq.plots._tracks import draw_rows, role
+from ebfreq.plots._tracks import draw_rows, role, with_legend
 from ebfreq.plots.common import shade_bands
 from ebfreq.plots.style import COLORS
 
@@ -43,8 +43,7 @@ def plot_fit(
         frequencies, levels = fit.spectrum(residual=True)
         look: dict[str, Any] = {"color": COLORS["peer"], "linewidth": 1, "label": "left by the fit"}
         ax.plot(frequencies, 10 * np.log10(levels + 1e-300), **look)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0)
-    return ax
+    return with_legend(ax)
 
 
 def plot_band(fit: Fit, band: int, *, unit: str | None = None, start: float = 0.0) -> Figure:
@@ -102,18 +101,15 @@ def _spectrum(
     for row in rows:
         distances = np.abs(frequencies - row.center)
         near = distances <= max(row.half_width, rate(fit) / length, distances.min())
-        place, kind = (row.center, decibels[near].max() + room), "broad peak"
+        place, look = (row.center, decibels[near].max() + room), ("broad peak", "peer")
         if row.band is not None:
             shade_bands(row.center, row.half_width, ax=ax, role=role(fit))
-            kind = "fitted band"
-        color = COLORS["peer" if row.band is None else role(fit)]
-        label = "" if kind in ax.get_legend_handles_labels()[1] else kind
-        ax.plot(*place, "v", color=color, markersize=6, label=label)
+            look = "fitted band", role(fit)
+        ax.plot(*place, "v", color=COLORS[look[1]], markersize=6, label=look[0])
         spot = (ax.transScale + ax.transLimits).transform(place)
         if all((np.abs(spot - other) > (0.055, 0.09)).any() for other in named):
             named.append(spot)
-            look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 8}
-            ax.annotate(digits(row.center, 4), place, (0, 5), **look)
+            ax.text(*place, f"{digits(row.center, 4)}\n", ha="center", size=8, linespacing=0.7)
 
 
 def _fitted_shape(fit: Fit, band: int, ax: Axes) -> None:

@@ -88,7 +88,8 @@ def test_a_shared_warning_is_given_once_with_its_flag(sweep, capsys):
     out = " ".join(capsys.readouterr().out.split())
     assert (
         out.count("not supported") == 1
-        and "each is not supported by the data, and may be noise; lower --bands" in out
+        and "each of the bands at" in out
+        and "is not supported by the data, and may be noise; lower --bands" in out
         and "n_bands" not in out
     )
 

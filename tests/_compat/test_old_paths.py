@@ -79,7 +79,7 @@ def test_the_released_steps_still_fit_bands_with_their_old_keywords():
     for solution in marginal, solve_with_cores(preparation, panel, peaks, cores=cores):
         assert solution.centers == pytest.approx([0.94, 1.59], abs=0.01)
     marginal.doubts.append((1, "is odd"))
-    assert doubts_as_sentences(marginal, None) == ("band 2, at 1.59 rad/sample, is odd.",)
+    assert doubts_as_sentences(marginal, None) == ("the band at 1.59 rad/sample is odd.",)
     curves = learn_bands(panel, peaks, cores, limits, "uniform", False)[0][0].curves
     assert np.median(member_shares(curves, "uniform", 0.94, 0.1)) > 0.99
     assert background(curves, "uniform").shape == (100,)

@@ -115,7 +115,8 @@ def test_a_band_too_many_is_named(estimate):
     with pytest.warns(FitWarning, match="not supported"):
         fit = estimate(Y, 3)
     extra = np.argmin(fit.powers)
-    assert any(w.startswith(f"band {extra + 1},") and "not supported" in w for w in fit.warnings)
+    name = f"the band at {fit.centers[extra]:.4g} rad/sample"
+    assert any(w.startswith(name) and "not supported" in w for w in fit.warnings)
     assert_allclose(np.delete(fit.centers, extra), CENTERS, atol=0.02)
 
 
@@ -191,7 +192,9 @@ def test_degenerate_panels_give_results(estimate):
 
 def test_unresolved_widths_share_one_warning(estimate):
     fit = estimate(Y[:1], 2)
-    assert [w[:13] for w in fit.warnings if "unresolved" in w] == ["bands 1 and 2"]
+    assert [(w[:17], w.bands) for w in fit.warnings if "unresolved" in w] == [
+        ("each of the bands", (0, 1))
+    ]
 
 
 def test_a_line_gets_an_upper_bound(estimate):

@@ -28,7 +28,7 @@ def test_a_warning_names_the_bands_by_their_place_in_centers(center):
     fit = ebfreq.estimate(rows, 2, drift=False)
     (band,) = of_kind(fit, "drift").bands
     assert fit.centers[band] == pytest.approx(center, abs=0.01)
-    assert of_kind(fit, "drift").startswith(f"band {band + 1}, at")
+    assert of_kind(fit, "drift").startswith(f"the band at {fit.centers[band]:.4g}")
 
 
 def test_python_and_json_give_the_kind_the_bands_and_the_cure():

@@ -37,7 +37,8 @@ def fit_notes(request: Request, found: Findings, fit: Any, chosen_length: bool) 
     if found.missing_share:
         notes.append(f"{digits(100 * found.missing_share, 2)}% of the samples are missing.")
     if found.n_glitches:
-        notes.append(f"{found.n_glitches} of the samples lay far from the rest, and became gaps.")
+        count = f"{found.n_glitches} sample{'s' * (found.n_glitches > 1)}"
+        notes.append(f"values far from all the rest were taken for gaps: {count}.")
     if found.n_omitted:
         notes.append(f"gaps cost {found.n_omitted} of the snapshots.")
     held = found.held.size
@@ -68,5 +69,7 @@ def _on_the_snapshots(request: Request, found: Findings, chosen: bool) -> list[s
         # Only the marginal method can count a snapshot in part.
         few = request.samples.shape[0] < _FEW_SNAPSHOTS * found.length
         weighty = few and 2 * overlap > found.length and request.method != "marginal"
-        notes.append(f"{note}, so intervals are too narrow." if weighty else RoutineNote(f"{note}."))
+        notes.append(
+            f"{note}, so intervals are too narrow." if weighty else RoutineNote(f"{note}.")
+        )
     return notes
