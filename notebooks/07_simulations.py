@@ -12,17 +12,20 @@
 # seen the figures themselves. The text does not list the values on their horizontal axes, so those
 # are our choice.
 #
-# As in the earlier lessons, we make three changes to the printed algorithm:
+# The paper's simulations need a little repair, so we make three changes to the printed algorithm:
 #
-# 1. The eigenvalue-ratio rule (52) is limited to $N/2$.
+# 1. The eigenvalue-ratio rule (52) is *limited to $N/2$*: it searches only the first half of the
+#    eigenvalues. Like notebook 04's floor, that keeps it away from those near zero. We use it here
+#    because it is the smaller change to the paper.
 # 2. The search (51) adds each step to its latest position, and not to the centre.
 # 3. It fits the amplitudes again before each step. We stop it at 100 steps.
 #
 # We found this interpretation of the text by trying several, and cannot know that it is what the
-# authors ran. [Notebook 13](13_readings_and_errata.ipynb#1-two-places-that-decide-section-viii) shows
-# the others.
+# authors ran. [Notebook 13](13_readings_and_errata.ipynb#1.-Two-places-that-decide-Section-VIII) shows
+# the others, and [notebook 08](08_claims.ipynb) draws the printed algorithm beside this one.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 from functools import cache
 
 import matplotlib.pyplot as plt
@@ -98,7 +101,9 @@ centers, map_frequencies = estimate(drawn.snapshots, seed)
 # %% [markdown]
 # The snapshots' mean periodogram shows what the method had to work with.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: the mean periodogram of one trial, with a plateau over each true band. Markers above show the
+# subspace centres and the MAP frequencies.
 omega = 2 * np.pi * np.fft.rfftfreq(8 * n_samples)
 periodogram = np.mean(np.abs(np.fft.rfft(drawn.snapshots, 8 * n_samples)) ** 2, axis=0) / n_samples
 top = np.full(2, periodogram.max())
@@ -153,7 +158,8 @@ def width_trial(rng, n_samples, **settings):
 # trials. We check that the two agree, and then run the library's. (The `capped` in its name means
 # that the rule is limited to $N/2$.)
 
-# %%
+# %% tags=["hide-input"]
+# Run each experiment once, and check that the library's copy agrees with ours.
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
 monte_carlo, a_few = MonteCarlo(n_trials, **runner), MonteCarlo(5, seed=seed, n_jobs=1)
 
@@ -178,7 +184,8 @@ assert agree(width_trial, capped_width_trial)
 # those that are too high for the axis are counted at the top.
 
 
-# %%
+# %% tags=["hide-input"]
+# A box plot of errors, with a dashed line at a given level.
 def box_figure(errors, ticks, xlabel, ylabel, level, **options):
     fig, ax = plt.subplots(figsize=(6.5, 3.6))
     error_boxes(errors, ticks, ax=ax, **options)
@@ -196,6 +203,9 @@ def box_figure(errors, ticks, xlabel, ylabel, level, **options):
 # %%
 by_snr = [trials(capped_width_trial, n_samples, n_snapshots, snr) for snr in snr_values]
 errors = [result["width_error"] for result in by_snr]
+
+# %% tags=["hide-input"]
+# Figure: box plots of the width error at falling SNR. The boxes start above zero and end below it.
 fig = box_figure(errors, snr_values, "SNR (dB)", "width error", 0, top=120)
 caption = (
     f"Fig. 4. Signed relative error of the half-width against the SNR, for N = {n_samples} and "
@@ -223,6 +233,9 @@ for snr, sample in zip(snr_values, errors, strict=True):
 
 # %%
 errors = [trials(capped_width_trial, size, size, snr_db)["width_error"] for size in sizes]
+
+# %% tags=["hide-input"]
+# Figure: box plots of the width error as N and L grow together. The boxes sink towards zero.
 fig = box_figure(errors, sizes, "samples N, and as many snapshots L", "width error", 0, top=120)
 caption = (
     f"Fig. 5. Signed relative error of the half-width against N = L, at an SNR of {snr_db:g} dB. "
@@ -236,7 +249,7 @@ for size, sample in zip(sizes, errors, strict=True):
 
 # %% [markdown]
 # The gain is slow, and the half-width stays a rough estimate.
-# [Notebook 14, part 2](14_second_order.ipynb#2-a-corrected-rank-rule) explains the overestimate,
+# [Notebook 14, part 2](14_second_order.ipynb#2.-A-corrected-rank-rule) explains the overestimate,
 # and subtracts it.
 #
 # ## The centres
@@ -264,7 +277,8 @@ by_count = [trials(capped_center_trial, n_samples, count, snr_db) for count in s
 # that bound.
 
 
-# %%
+# %% tags=["hide-input"]
+# A table of the errors at each L.
 def report(errors, bound):
     print(f"   L  median  upper whisker  gross errors (over {bound:.0%})")
     for count, sample in zip(snapshot_counts, errors, strict=True):
@@ -275,6 +289,9 @@ def report(errors, bound):
 
 # %%
 errors = [result["center_error"] for result in by_count]
+
+# %% tags=["hide-input"]
+# Figure: box plots of the centre error against the number of snapshots, with a line at the paper's bound.
 fig = box_figure(errors, snapshot_counts, "snapshots L", "centre error", 2, top=5)
 caption = (
     f"Fig. 6. Relative error of the subspace method's two centres against L, for N = {n_samples} "
@@ -309,13 +326,14 @@ for quarter in np.array_split(np.argsort(usual["width_error"]), min(4, n_trials)
 #
 # This holds for the rule's own overestimate. Other errors in the rank do harm the centres, as the
 # ranks 4 and 60 did in exercise 1 of notebook 05 ([notebook
-# 13](13_readings_and_errata.ipynb#some-errors-in-the-rank-reach-the-centres) shows more cases).
+# 13](13_readings_and_errata.ipynb#Some-errors-in-the-rank-reach-the-centres) shows more cases).
 #
 # A band that is too wide also has a use. As in notebook 06, it is a safe interval for a snapshot's
 # frequency. Its *coverage* is the share of the drawn frequencies that fall inside it. We print that
 # beside the two median errors.
 
-# %%
+# %% tags=["hide-input"]
+# Print the headline numbers, and store them for sweeps.
 median, share = np.median(usual["center_error"]), np.mean(usual["center_error"] > 0.02)
 bias = np.median(usual["width_error"])
 summary = {"median_center_error": median, "share_over_2_percent": share, "width_bias": bias}
@@ -342,6 +360,9 @@ print(f"coverage            {usual['coverage'].mean():7.2%}")
 
 # %%
 map_errors = [result["map_error"] for result in by_count]
+
+# %% tags=["hide-input"]
+# Figure: box plots of the MAP's error against the number of snapshots, with a line at the paper's bound.
 fig = box_figure(map_errors, snapshot_counts, "snapshots L", "MAP error", 6, role="map", top=10)
 caption = (
     f"Fig. 8. Relative error of the two MAP frequencies from the true centres against L, for "
@@ -357,7 +378,8 @@ report(map_errors, 0.06)
 # For the other two statements we follow the median error along the search, which starts from the
 # subspace estimate. It ends when a step is under a thousandth of a DFT bin, or after 100 steps.
 
-# %%
+# %% tags=["hide-input"]
+# A table of the median error along the search.
 stages = {"at the start": "center_error", "after 10 steps": "early_map_error"}
 medians = {
     stage: np.median([result[score] for result in by_count], axis=1)
@@ -381,14 +403,14 @@ print("Worse than the subspace method:", (end > start).all())
 # percentage points to the error at $L = 50$, and under 0.3 at $L = 200$. But the local maxima are
 # still there, and the search ends almost as far from the centre. The gain from $L$ is small but
 # real, as the paper reports, and [some of it
-# remains](13_readings_and_errata.ipynb#which-search-gives-fig-8) if we raise our limit from 100
+# remains](13_readings_and_errata.ipynb#Which-search-gives-Fig.-8) if we raise our limit from 100
 # steps to 200.
 #
 # The paper suspects that the MAP's error comes from the linear approximation in each step. We can
 # test that with the grid search of notebook 06, which finds the least cost in the whole band and
 # needs no such approximation. In our runs it ends further from the centre still. At these sizes the
 # frequency that fits all the snapshots best is simply not the centre of the band ([notebook
-# 13](13_readings_and_errata.ipynb#the-map-is-not-the-centre) measures this).
+# 13](13_readings_and_errata.ipynb#The-MAP-is-not-the-centre) measures this).
 #
 # ## Exercises
 #
@@ -417,8 +439,9 @@ print("Worse than the subspace method:", (end > start).all())
 #
 # No: on 60 trials the median goes from 0.23% to 0.27%. The $L$ frequencies and amplitudes are
 # themselves a random sample of the band, and that is what limits the estimate. More snapshots help,
-# as Fig. 6 showed, but cleaner ones do not. They even bring more gross errors, as notebook 04 showed
-# for the rule limited to $N/2$. On your own data, use the regularised rule.
+# as Fig. 6 showed, but cleaner ones do not. With the rule limited to $N/2$ they even bring [more gross
+# errors](13_readings_and_errata.ipynb#Why-the-library's-default-is-the-regularised-rule). On your own
+# data, use the regularised rule of notebook 04.
 #
 # ```python
 # for snr in (15, 25):
@@ -458,4 +481,4 @@ print("Worse than the subspace method:", (end > start).all())
 # - One MAP frequency for all snapshots is less accurate than the centre that it starts from, as the
 #   paper also finds. The MAP is better used to estimate each snapshot's own frequency.
 #
-# Next, [notebook 08](08_claims.ipynb) sets each of the paper's results beside ours.
+# Next, [notebook 08](08_claims.ipynb) is the replication report: it judges every claim of the paper.

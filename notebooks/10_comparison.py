@@ -13,7 +13,8 @@
 # You need the subspace method and the likelihood (39) of [notebook 05](05_subspace.ipynb), and the
 # marginal method of [notebook 09](09_exact_empirical_bayes.ipynb).
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
@@ -38,7 +39,7 @@ use_style()
 
 # %% tags=["parameters"]
 snr_db = 15
-n_trials = 30  # for each comparison; tuning draws two thirds as many of its own
+n_trials = 30  # for each comparison; four times as many in strong noise, and two thirds for tuning
 seed = 0
 n_jobs = -1
 scheduler = None
@@ -70,6 +71,10 @@ example = simulate([0.9, 1.9], 0.2, snr_db=snr_db, rng=seed).snapshots
 frequencies, energies = peers.snapshot_peaks(example, 2)
 by_peaks = peers.midrange(peers.clear_peaks(frequencies, energies, threshold=40))
 
+
+# %% tags=["hide-input"]
+# Figure: the energy of each peak against its frequency. The peaks form two clouds above the threshold,
+# and the estimated bands span them.
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 ax.semilogy(frequencies.ravel(), energies.ravel(), ls="", label="a peak", **ROLES["data"])
 ax.axhline(40, color=COLORS["peer"], linestyle="--", label="threshold")
@@ -94,6 +99,10 @@ mean_periodogram = np.mean(np.abs(np.fft.rfft(example, 1600)) ** 2, axis=0) / 10
 floor, top = np.quantile(mean_periodogram, [0.25, 0.97])
 by_threshold = peers.periodogram_threshold(example, 2, level=0.3)
 
+
+# %% tags=["hide-input"]
+# Figure: the mean periodogram, with two plateaus. A level line cuts them, and the estimated bands are
+# shaded where it does.
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 ax.plot(omega, mean_periodogram, color=COLORS["data"], label="mean periodogram")
 ax.axhline(
@@ -129,6 +138,9 @@ plt.show()
 by_fit = peers.covariance_fit(example, 2, window=50)
 measured, lags = peers.smoothed_covariance(example, 50)[0], np.linspace(0, 30, 601)
 
+
+# %% tags=["hide-input"]
+# Figure: the measured covariance against the lag, a fading oscillation, with the fitted curve through it.
 fig, ax = plt.subplots(figsize=(7.5, 2.6))
 ax.plot(
     lags,
@@ -141,7 +153,8 @@ ax.set(xlabel="lag (samples)", ylabel="covariance")
 ax.legend()
 plt.show()
 
-# %%
+# %% tags=["hide-input"]
+# The three estimates of the example.
 for name, (centers, half_width) in {
     "peaks and midrange": by_peaks,
     "periodogram threshold": by_threshold,
@@ -274,7 +287,8 @@ if not find_spec("specparam"):
     classical = classical[:-1]
     print("specparam is left out; it comes with the `peers` extra")
 
-# %%
+# %% tags=["hide-input"]
+# Run every setting of each rival on trials of another seed, and keep the best.
 monte_carlo = MonteCarlo(
     n_trials, seed=seed, n_jobs=n_jobs, scheduler=scheduler, checkpoint_dir=checkpoint_dir
 )
@@ -328,12 +342,13 @@ def trial(rng, settings, **case):
 
 
 @cache
-def compare(names=strong, **case):
+def compare(names=strong, n_trials=n_trials, **case):
     settings = tune(names, **case)
-    return settings, monte_carlo.run(trial, settings=settings, **case)
+    return settings, replace(monte_carlo, n_trials=n_trials).run(trial, settings=settings, **case)
 
 
-# %%
+# %% tags=["hide-input"]
+# A table of the methods, best first.
 def ranking(settings, run):
     print(f"{'':22}{'setting':>8}{'centre':>9}{'half-width':>12}{'gross errors':>14}")
     for name in sorted(run, key=lambda name: np.median(run[name][:, 0])):
@@ -376,13 +391,14 @@ ranking(*compare(strong + classical))
 # We always compare with the best of all the other methods, the oracle aside.
 
 
-# %%
+# %% tags=["hide-input"]
+# For each score, the best rival and its error over ours.
 def verdicts(runs, ours="marginal"):
     for score, title in enumerate(["Centre", "Half-width"]):
-        print(f"{title:18}{'best rival':22}its error over that of {ours}")
+        print(f"{title:14}trials  {'best rival':22}its error over that of {ours}")
         for label, run in runs.items():
             scores = {name: run[name][:, score] for name in run if name != "oracle"}
-            print(f"  {label:16}{peers.verdict(scores, ours)}")
+            print(f"  {label:12}{len(run[ours]):6}  {peers.verdict(scores, ours)}")
 
 
 verdicts({f"{snr_db:g} dB": compare(strong + classical)[1]})
@@ -395,12 +411,16 @@ verdicts({f"{snr_db:g} dB": compare(strong + classical)[1]})
 # ## In stronger noise
 #
 # The two should part when the peaks become unreliable. We lower the SNR, and tune the rivals afresh
-# at each step.
+# at each step. This is where we expect a lead, so we run four times as many trials to measure it.
 
 # %%
-by_snr = {snr: compare(snr_db=snr)[1] for snr in (-10, -5) if snr != snr_db}
+by_snr = {snr: compare(n_trials=4 * n_trials, snr_db=snr)[1] for snr in (-10, -5) if snr != snr_db}
 if np.isfinite(snr_db):
     by_snr = dict(sorted((by_snr | {snr_db: compare(strong + classical)[1]}).items()))
+
+# %% tags=["hide-input"]
+# Figure: the median centre error and half-width error of each method against the SNR. All fall as the
+# noise weakens, but for the subspace method's half-width.
 looks = {
     "subspace": ROLES["subspace"],
     "corrected rank": ROLES["corrected"],
@@ -411,8 +431,6 @@ looks = {
     "covariance fit": {"color": "#5d3a00", "marker": "^", "linestyle": "--"},
     "oracle": ROLES["truth"] | {"linestyle": ":"},
 }
-
-# %%
 fig, axes = plt.subplots(1, 2, figsize=(9, 4.2))
 for name, look in looks.items():
     medians = 100 * np.array([np.median(run[name], axis=0) for run in by_snr.values()])
@@ -552,7 +570,9 @@ def rms_error(**sizes):
 seeds = count(seed)  # each marker has trials of its own
 margin = np.exp(2 / np.sqrt(2 * n_trials))  # two standard errors of an RMS, as a factor
 
-# %%
+# %% tags=["hide-input"]
+# Figure: six panels, of the RMS error of the centre and of the half-width against the SNR, L and N.
+# Markers for the likelihood lie along the dashed line of the bound.
 fig, axes = plt.subplots(2, 3, figsize=(9, 4.8), sharex="col", sharey=True)
 for column, (name, (label, tried, grid)) in zip(axes.T, axes_of.items(), strict=True):
     bounds = [cramer_rao_bound(1.0, 0.1, **base | {name: value}) for value in grid]
@@ -615,7 +635,9 @@ counts, clean = (10, 100, 1000), {"n_samples": 32, "snr_db": 40}
 runs = [fewer.run(edge_trial, n_snapshots=L, **clean) for L in counts]
 least = [0.674 * cramer_rao_bound(1.0, 0.1, n_snapshots=L, **clean).centers[0] for L in counts]
 
-# %%
+# %% tags=["hide-input"]
+# Figure: the median centre error against L, on logarithmic axes. The marginal method and the oracle fall
+# more steeply than the bound for noise-like data.
 fig, ax = plt.subplots()
 for name in runs[0]:
     ax.loglog(counts, [np.median(run[name]) for run in runs], label=name, **looks[name])

@@ -12,23 +12,25 @@
 #
 # | Part | Where in the paper | In short |
 # |---|---|---|
-# | 1. Two places that decide Section VIII | the eigenvalue-ratio rule (52) | Limit it to $N/2$. |
+# | 1. Two places that decide Section VIII | the rank rule (52) | Limit it to $N/2$, or change (28). |
 # | | iteration (51) | Add up the steps, refit the amplitudes, and stop at 100 steps. |
 # | 2. Statements that we would qualify | Sections VII, VIII-C | At these sizes the MAP is not the centre. |
 # | | Section VII | The minimum is unique only for $W$ up to half a DFT bin. |
 # | | Section VIII-A | Some errors in the rank do reach the centres. |
 # | | Remarks 3 and 6 | Both hold. We add that a weak band can be lost, and a use for ESPRIT. |
 # | 3. Approximations worded as exact | (27) to (32), (36) | Subtracting the mean changes the limits. |
-# | | Corollary 1, Proposition 1, (44) | The small eigenvalues are not exactly zero. |
+# | | Corollary 1, Proposition 1 | The small eigenvalues are not exactly zero. |
+# | | Section VI | An open question: which weights do the lines carry? |
 # | | (38) to (40) | The snapshots are not Gaussian. |
 # | 4. Errata | throughout | A word, a factor or a unit. |
 #
 # **We found the interpretation of part 1 by trying several**, all shown below. We kept the one that
 # best matches what the arXiv text reports. We have seen neither the authors' figures nor their
-# code, and cannot know that it is what they ran. [Notebook 08](08_claims.ipynb) has the verdict on
-# each claim.
+# code, and cannot know that it is what they ran. A second reading of the covariance estimate fits the
+# simulations too. [Notebook 08](08_claims.ipynb) has the verdicts on each claim.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.linalg import toeplitz
@@ -77,7 +79,8 @@ results_dir = None
 # Several tables give an estimate of the noise variance in units of the true one, so this appendix
 # needs some noise.
 
-# %%
+# %% tags=["hide-input"]
+# Runners for each share of the trials, and the score of a fit that may have failed.
 if np.isinf(snr_db):
     raise ValueError("this appendix compares with the true noise variance, so give a finite snr_db")
 settings = {"n_samples": n_samples, "n_snapshots": n_snapshots, "snr_db": snr_db}
@@ -136,16 +139,15 @@ print(f"Smallest eigenvalue {smallest:.3f}, noise variance {example.noise_varian
 
 # %% [markdown]
 # If an eigenvalue lands close to zero, the ratio just before it wins, whatever the signal is. In
-# weak noise that happens by chance. In strong noise it
-# happens nearly always: the noise lifts all the other
-# eigenvalues, while subtracting the mean holds the last one near zero.
-# [Notebook 04](04_covariance_and_rank.ipynb) gives two ways to keep the rule away from there.
+# weak noise that happens by chance. In strong noise it happens nearly always: the noise lifts all the
+# other eigenvalues, while subtracting the mean holds the last one near zero. Here are two ways to keep
+# the rule away from there.
 #
-# - **The rule limited to $N/2$** searches only $k \le N/2$, and is the one that the lessons use. It
-#   changes the printed range, but in the paper's spirit: the paper expects the largest ratio where
-#   the eigenvalues level off.
-# - **The regularised rule** first raises the small eigenvalues well above zero. It is ours, and the
-#   library's default.
+# - **The rule limited to $N/2$** searches only $k \le N/2$. Notebooks 07 and 08 use it to judge the
+#   simulations. It changes the printed range, but in the paper's spirit: the paper expects the largest
+#   ratio where the eigenvalues level off.
+# - **The regularised rule** first raises the small eigenvalues well above zero. It is ours, the one
+#   that [notebook 04](04_covariance_and_rank.ipynb) teaches, and the library's default.
 #
 # ### Six versions against the paper's text
 #
@@ -223,7 +225,8 @@ fig4_low = every.run(rank_trial, **settings | {"snr_db": -15})
 fig6 = every.run(rank_trial, centers_of=names, **settings | {"n_snapshots": 50})
 fig7 = every.run(rank_trial, bands=FIG7_BANDS, **settings)
 
-# %%
+# %% tags=["hide-input"]
+# A table of the six versions against the four statements.
 print(f"{n_trials} trials; {few.n_trials} for Fig. 3")
 print(f"{'':18}{'Fig. 3':>12}{'Fig. 4, median width':>23}{'Fig. 6':>10}{'Fig. 7':>10}")
 print(f"{'':18}{'noise level':>12}{snr_db:12g} dB{'-15 dB':>8}{'whisker':>10}{'rank 20':>10}")
@@ -248,12 +251,20 @@ for i, name in enumerate(names):
 #   the mean has removed the power at frequency zero. That leaves one very small eigenvalue, and a
 #   large ratio before it.
 # - **Keeping the mean and dividing by $N$** is the textbook's biased estimator. It matches Figs. 4,
-#   6 and 7, and may be what the authors ran. Only Fig. 3 speaks against it: shrinking the lags
-#   leaks signal power into the small eigenvalues, and the noise level comes out too high.
+#   6 and 7 with rule (52) *unchanged*. Shrinking the lags leaks a little signal power into the small
+#   eigenvalues, so the noise level of Fig. 3 comes out too high. But the noise eigenvalues are tiny
+#   beside the signal's, and on a linear axis the two curves would still be said to overlap.
+#
+# So **two readings fit the simulations**. Under ours, the formulas of Section IV are right, and the
+# range of (52) and the word "biased" are slips. Under the other, the authors ran the estimator that
+# they name, and two formulas are slips: the divisor $N - \tau$, and subtracting the mean. We go on with
+# ours, since it changes one thing in the algorithm and not two. Only the authors can say which is right.
 #
 # The next figure shows where the printed rule's gross errors come from.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: the estimated rank against the asymptotic one, for three rules. As printed, many trials lie far
+# above the diagonal and are gross errors; with either remedy few do.
 shown = {"as printed": "as_printed", "limited": "subspace", "regularised": "corrected"}
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 3), sharey=True)
 for ax, (name, role) in zip(axes, shown.items(), strict=True):
@@ -322,8 +333,25 @@ for offset in (0, 5):
 # The limited rule cannot reach the drop. It does not even return $N/2$, but cuts wherever two
 # signal eigenvalues happen to differ most. The textbook estimator fails on the offset. That is a
 # huge tone at frequency zero, and the rule cuts right after its eigenvalues. The regularised rule
-# survives both. It also had the fewest gross errors in the last figure, and notebook 04 shows that
-# its lead grows as the noise falls.
+# survives both. It also had the fewest gross errors in the last figure.
+#
+# Its lead grows as the noise falls. One would expect less noise to help, but the errors in $T$ come
+# mostly from the random frequencies and amplitudes, and stay when the noise goes. The noise was in fact
+# useful: it added $\sigma_w^2$ to every eigenvalue. With less of it more eigenvalues are negative, and
+# the place where they cross zero can move into the first half. We keep the same bands and sinusoids at
+# every level.
+
+# %%
+remedies = ["limited", "regularised"]
+print(f"Gross errors in {some.n_trials} trials\n{'SNR':>6}{remedies[0]:>10}{remedies[1]:>13}")
+for level in (10, 25, 40):
+    run = some.run(rank_trial, centers_of=remedies, **settings | {"snr_db": level})
+    limited, regularised = (np.mean(run["center"][:, names.index(r)] > 0.02) for r in remedies)
+    print(f"{level:3} dB{limited:10.0%}{regularised:13.0%}")
+
+# %% [markdown]
+# At the paper's sizes, the limited rule gets worse as the data get cleaner, and the regularised rule
+# does not.
 #
 # ### The steps of iteration (51)
 #
@@ -396,7 +424,9 @@ for name, run in runs.items():
     ending, share = "stops" if run.converged else "still moves", (run.frequencies - center) / delta
     print(f"{name:31}{ending:>11} after {run.n_steps:3} steps, at {share[0]:5.2f} of the way")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: the share of the way to the true frequency against the step, for five versions of the search.
+# Only the refitted, accumulating one and the full Gauss-Newton step arrive.
 looks = [("as_printed", "-"), ("as_printed", ":"), ("peer", "-"), ("map", "-"), ("corrected", "-")]
 fig, ax = plt.subplots(figsize=(8.5, 3.2))
 for (name, run), (role, line) in zip(runs.items(), looks, strict=True):
@@ -472,7 +502,8 @@ paired = every.run(paired_trial, **settings)
 # give the median of these ratios, with a standard error that comes from resampling the trials.
 
 
-# %%
+# %% tags=["hide-input"]
+# A table of the errors after each number of steps, and of the gain from more snapshots.
 def gain(fewest, most):
     picks = np.random.default_rng(seed).integers(fewest.size, size=(500, fewest.size))
     with np.errstate(invalid="ignore"):  # the errors of failed trials are infinite
@@ -559,9 +590,10 @@ for name in fewest:
 # periodogram, upside down. Over a band several bins wide, the mean periodogram has several local
 # maxima, wherever the drawn frequencies happened to crowd. The pooled MAP is the highest of them.
 #
-# Remark 5 conjectures that the MAP tends to the centre as $N$ grows. At a fixed $L$ it does not. If
-# $L$ grows first it nearly does, for bands that are far from each other and from 0 and $\pi$.
-# [Notebook 14](14_second_order.ipynb#3-the-limits-of-the-map) works out both limits.
+# None of this contradicts Remark 5, which conjectures that the MAP tends to the centre as $N$ grows.
+# Section IV lets $L$ grow first in such limits, and in that order the conjecture nearly holds, for bands
+# that are far from each other and from 0 and $\pi$. It would not hold at a fixed $L$.
+# [Notebook 14](14_second_order.ipynb#3.-The-limits-of-the-MAP) works out both limits.
 #
 # To follow the model, we should find each snapshot's own MAP, and then take the mean. At best that
 # gives the mean of the frequencies that were drawn. In a simulation we know those, and can compare.
@@ -617,7 +649,9 @@ minima, successes = map(np.array, zip(*map(minima_and_successes, betas), strict=
 print("half-width in bins " + "".join(f"{beta:6g}" for beta in betas))
 print("only one minimum   " + "".join(f"{share:6.0%}" for share in np.mean(minima == 1, axis=1)))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: against the half-width in bins, the number of local minima rises in a straight line, and the
+# share of snapshots in which a local search succeeds falls. The grid search does not fall.
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.2))
 left.plot(betas, minima.mean(axis=1), label="counted", **ROLES["truth"])
 left.plot(betas, np.maximum(1, 2 * betas), "--", color=COLORS["data"], label="2β, or at least 1")
@@ -786,6 +820,10 @@ for name, ratios in zip(("(30)", "median past the rank"), single["noises"].T, st
     low, middle, high = np.quantile(ratios, [0.1, 0.5, 0.9])
     print(f"{name:21}{middle:6.2f} times the truth (80% of trials: {low:.2f} to {high:.2f})")
 
+
+# %% tags=["hide-input"]
+# Figure: the error of three estimates against the true centre. The rough estimate with the printed noise
+# variance is pulled towards the middle frequency; the subspace method stays near zero.
 fig, ax = plt.subplots(figsize=(7.5, 3))
 labels = {"as_printed": "(36), noise by (30)", "corrected": "(36), noise by the median"}
 labels["subspace"] = "subspace method"
@@ -886,7 +924,9 @@ assert np.allclose(np.sort(weights), np.sort(system.line_spectrum()[1]))
 # the two ends of the snapshot. If we keep them, (41) gives them as much power as the leading ones,
 # and the total is too large. If we drop them, it is too small.
 #
-# Section VI needs the lines to converge *weakly*. That means that the power of all the lines below
+# Formula (44) is right about its system, as the cell above checks, and Section V claims only that the
+# lines' *positions* cluster in the bands. The weights matter in Section VI, which cites a companion
+# paper for the lines' *weak* convergence. That means that the power of all the lines below
 # any frequency tends to the true power below it. So we measure the largest gap between those two,
 # as a share of the true total. We try four sets of weights, on the exact covariance:
 #
@@ -916,11 +956,11 @@ for N, system in at_asymptotic_rank.items():
 # asymptotic rank the gap depends on whether that rank is rounded up or down. At the rule's rank it
 # shows no sign of closing.
 #
-# The centres (46) use no weights, so this changes the heights in Fig. 7 and no estimate. For the
-# same reason, weak convergence alone would not prove the centres consistent. A line of negligible
+# **This is an open question, and no erratum.** We have not read the companion paper's proof, which may
+# scale the weights otherwise. The centres (46) use no weights, so the answer changes no estimate. For
+# the same reason, weak convergence alone would not prove the centres consistent. A line of negligible
 # power, far from any band, would not disturb weak convergence, but it would move the mean of its
-# cluster. (The proof is in a companion paper. We have not read it, and it may scale the weights
-# otherwise.)
+# cluster.
 #
 # ### The Gaussian likelihood is a quasi-likelihood
 #
@@ -989,14 +1029,15 @@ print(f"At the maximum of (39), the two sides of (40) differ by {distance(fitted
 # The misprint in (51) is in part 1. Three others are each a word, a unit or a condition.
 #
 # - **Before (28),** for "biased" read *unbiased*, since a sum of $N - \tau$ products is divided by
-#   $N - \tau$.
+#   $N - \tau$. If the authors ran the textbook's biased estimator, the slip is in that divisor instead.
 # - **In Remark 6,** the rank $4WN\nu$ needs $W$ in cycles per sample. In radians it is
 #   $2WN\nu / \pi$.
 # - **Proposition 2** excludes $\omega = \pi$, and should exclude 0 too. There the signal is the
 #   constant $a$, with mean square $a^2$. A band draws exactly zero with probability 0, so nothing
 #   depends on it.
 #
-# The rest are notes on wording, which notebook 08 does not count against the paper.
+# The rest are notes on wording. Notebook 08 gives each its favourable reading, and counts none against
+# the paper.
 #
 # - **At (5),** the "a posteriori covariance" is the *prior* or *marginal* one. No data enter it.
 # - **Section II** describes a band as a carrier whose amplitude is band-limited noise. That amplitude
@@ -1021,7 +1062,8 @@ for omega in (0.5, 0.0):
     mean_square = np.mean((a * np.cos(omega * times) + b * np.sin(omega * times)) ** 2)
     print(f"Proposition 2 at {omega}: {mean_square:.2f}, printed limit {(a**2 + b**2) / 2:.2f}")
 
-# %%
+# %% tags=["hide-input"]
+# Store the headline numbers for sweeps.
 rates = dict(zip(names, np.mean(fig4_high["center"] > 0.02, axis=0), strict=True))
 keys = {"printed": "as printed", "capped": "limited", "guarded": "regularised"}
 summary = {f"{key}_miss_rate": rates[name] for key, name in keys.items()}
@@ -1033,15 +1075,15 @@ save_summary(results_dir, "13_readings_and_errata", summary)
 # ## What we learned
 #
 # - Three changes give what the text reports of its figures. Limit the eigenvalue-ratio rule to
-#   $N/2$; and in iteration (51), add up the steps and refit the amplitudes. Other interpretations
-#   may give it too.
+#   $N/2$; and in iteration (51), add up the steps and refit the amplitudes. The textbook's
+#   biased covariance estimate can take the place of the first.
 # - The limit of $N/2$ suits the paper's bands. The regularised rule also suits bands that fill most
 #   of the spectrum.
 # - At the paper's sizes the pooled MAP is a local maximum of the mean periodogram. A more exact
 #   search would not bring it nearer to the centre.
-# - The limit (29) and the truncation (41) improve with $N$. The noise estimate (30), the total of
-#   the weights in (44) and the Gaussian distribution (38) do not, but the method needs none of
-#   those three.
+# - The limit (29) and the truncation (41) improve with $N$. The noise estimate (30) and the
+#   Gaussian distribution (38) do not, but the method needs neither.
+# - Which weights make the lines converge in Section VI is a question for the authors.
 # - The rest are conditions that the text leaves unstated, and slips of the pen.
 #
 # Next, [notebook 14](14_second_order.ipynb) works out the terms that the paper's limits leave out.
