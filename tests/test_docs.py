@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from ebfreq._cli import main
+from ebfreq.claims import ledger
 
 ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -53,28 +54,39 @@ def test_the_readme_commands_and_flags_exist(capsys):
     makefile = (ROOT / "Makefile").read_text(encoding="utf-8")
     targets = set(re.findall(r"(?:^|`)make (\w+)", fenced("sh"), re.MULTILINE))
     assert targets and targets <= set(re.findall(r"^(\w+):", makefile, re.MULTILINE))
-    with contextlib.suppress(SystemExit):
-        main(["analyze", "--help"])
+    for command in "analyze", "notebooks":
+        with contextlib.suppress(SystemExit):
+            main([command, "--help"])
     flags, offered = (
         set(re.findall(r"(?<![\w-])--[a-z][\w-]+", t)) for t in (README, capsys.readouterr().out)
     )
     assert flags and flags <= offered
 
 
-def test_the_readme_agrees_with_the_ledger():
-    ledger, prose = stored_output("08_claims.ipynb"), " ".join(README.split())
-    tally = dict(re.findall(r"^(\w+): +(\d.*)$", ledger, re.MULTILINE))
-    theory = re.fullmatch(r"(\d+) hold, \d+ not checkable", tally["theory"])[1]
-    errata = re.fullmatch(r"(\d+) hold with a correction", tally["erratum"])[1]
-    held, nearly = re.fullmatch(r"(\d+) hold \((\d+) only nearly\)", tally["simulation"]).groups()
-    assert f"All {theory} results that we could check" in prose
-    assert f"In {errata} other places" in prose
+def test_the_readme_agrees_with_the_report():
+    report, prose = stored_output("08_claims.ipynb"), " ".join(README.split())
+    claims = ledger.read_csv(ledger.DEFAULT_RUN)
+    printed, amended, tested = ledger.count_holding(claims)
+    assert f"{tested} claims, **{printed} hold as printed, and {amended} hold with" in report
     assert (
-        f"{held} statements about Figs. 3 to 8, and all hold, {nearly} of them only nearly" in prose
+        f"Of {tested} claims that we could test, {printed} hold as printed, and {amended} with"
+        in prose
     )
-    verdicts = dict(re.findall(r"^\| `([\w-]+)`.*\| \*\*(.*?)\*\*", ledger, re.MULTILINE))
-    assert verdicts["map-is-centre"] == "not reproduced" and "not the band's centre" in prose
-    assert verdicts["conjecture-limit"] == "holds nearly" and "nearly holds if" in prose
+    assert f"{sum(claim.nearly for claim in claims)} of them only nearly" in prose
+    before, after = re.search(r"over 2% in \*\*(.*?)\*\*.*?so in \*\*(.*?)\*\*", report).groups()
+    assert f"by over 2% in {before} of" in prose and f"brings that to {after}" in prose
+    assert "That gives " + re.search(r"and gives \*\*(.*?)\*\*", report)[1] in prose
+    failing = {claim.id for claim in claims if claim.verdict == "not reproduced"}
+    assert failing == {"map-is-centre", "linearisation"}, "reword the README"
+
+
+def test_the_readme_quotes_the_lead_that_notebook_10_measured():
+    pattern = r"^  -5 dB +(\d+) .*? ([\d.]+)  \((.*?)\)  marginal leads"
+    trials, ratio, interval = re.search(
+        pattern, stored_output("10_comparison.ipynb"), re.M
+    ).groups()
+    prose = " ".join(README.split())
+    assert int(trials) >= 100 and f"{ratio} times ours ({interval}, on {trials} trials)" in prose
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/paper_map.md"])
@@ -90,4 +102,6 @@ def test_links_lead_to_files_and_headings(page):
                 "utf-8"
             )
             headings = re.findall(r"^(?:# )?#+ (.*)$", text, re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            if target.suffix != ".ipynb":  # Jupyter keeps a heading's case and punctuation
+                headings = [re.sub(r"[^\w -]", "", heading).lower() for heading in headings]
+            assert anchor in [heading.replace(" ", "-") for heading in headings]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 def register(commands: argparse._SubParsersAction) -> None:
     """Add the subcommand."""
-    parser = commands.add_parser("reproduce", help="run the paper's notebooks into a folder")
+    parser = commands.add_parser("reproduce", help="run the paper's notebooks, and write a report")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="default: runs/paper, or named after the parameters"
     )
@@ -35,10 +35,15 @@ def run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from ebfreq._runs.parameters import parse_parameter
-    from ebfreq._runs.reproduce import PAPER_NOTEBOOKS, reproduce, result_parameters
+    from ebfreq._runs.reproduce import (
+        PAPER_NOTEBOOKS,
+        REPORT_NOTEBOOK,
+        reproduce,
+        result_parameters,
+    )
     from ebfreq._runs.sweep import folder_name, sweep
     from ebfreq._support.catalogue import find_notebook
-    from ebfreq.claims.ledger import read_csv, result_by_group
+    from ebfreq.claims.ledger import count_holding, read_csv, result_by_group
 
     notebooks = sorted({find_notebook(name) for name in options.only or PAPER_NOTEBOOKS})
     parameters = {name: parse_parameter(name, text, notebooks) for name, text in options.p}
@@ -66,6 +71,12 @@ def run(options: argparse.Namespace) -> int:
     reproduce(notebooks, out, parameters, report=tqdm.write, progress=sys.stderr.isatty())
     print(f"Wrote the notebooks and figures to {out}")
     if (out / "claims.csv").exists():
-        print("The paper's claims, by group (08_claims.ipynb has each one):")
-        print(result_by_group(read_csv(out / "claims.csv")))
+        claims = read_csv(out / "claims.csv")
+        if claims[0].verdict_as_printed:
+            printed, amended, tested = count_holding(claims)
+            print(f"Of {tested} claims tested, {printed} hold as printed and {amended} as amended.")
+        else:  # an earlier release wrote it
+            print(result_by_group(claims))
+    if any(notebook.stem == REPORT_NOTEBOOK for notebook in notebooks):
+        print(out / "report.html")
     return 0

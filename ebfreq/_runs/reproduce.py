@@ -1,19 +1,26 @@
 """One run of the notebooks into a folder: its record and its resumption."""
 
 import json
+import os
 import platform
 import shutil
+import subprocess
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ebfreq._runs.kernels import Job, execute_all
 from ebfreq._runs.parameters import default_parameters
+from ebfreq._runs.report import write_replication_report
+from ebfreq._support.catalogue import NOTEBOOK_DIR
 from ebfreq._support.files import sole_use, write_atomically
 
 FORMAT_VERSION = 1
 PAPER_NOTEBOOKS = tuple(f"{number:02}" for number in range(9))
+REPORT_NOTEBOOK = "08_claims"
 _PACKAGES = ("ebfreq", "numpy", "scipy", "scikit-learn", "matplotlib", "papermill")
 _LONGEST = "07"  # it starts first, so that no core is left waiting for it
 _WHERE_ONLY = ("n_jobs", "scheduler")  # these change where trials run, never their results
@@ -56,7 +63,10 @@ def reproduce(
     report: Callable[[str], object] = lambda _line: None,
     progress: bool = False,
 ) -> None:
-    """Execute `notebooks` into `out`. Each gets those of `parameters` that it has."""
+    """Execute `notebooks` into `out`. Each gets those of `parameters` that it has.
+
+    Notebook 08 waits for the others, whose trials it reuses, and is also written as report.html.
+    """
     out = out.resolve()
     record_path = out / "run.json"
     folders = {
@@ -73,6 +83,8 @@ def reproduce(
 
     def note(job: Job) -> None:
         name, used = job.source.stem, {**default_parameters(job.source), **job.parameters}
+        if name == REPORT_NOTEBOOK:
+            write_replication_report(job.output)
         settings = {key: value for key, value in used.items() if key not in folders}
         record["notebooks"] = dict(sorted((record["notebooks"] | {name: settings}).items()))
         record["unfinished"] = [other for other in record["unfinished"] if other != name]
@@ -84,12 +96,32 @@ def reproduce(
         record = read_record(record_path, {"parameters": result_parameters(parameters)})
         record["versions"] = {"python": platform.python_version()}
         record["versions"] |= {package: version(package) for package in _PACKAGES}
+        record["last_command"] = {
+            "notebooks": sorted(notebook.stem[:2] for notebook in notebooks),
+            "started": datetime.now(UTC).isoformat(timespec="seconds"),
+            "resumed": bool(record.get("unfinished")),
+            "platform": f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores",
+            "commit": _commit(),
+        }
         record.setdefault("notebooks", {})
         record["unfinished"] = sorted({*record.get("unfinished", ()), *(n.stem for n in notebooks)})
         write_record(record_path, record)
-        execute_all(jobs, progress, note)
+        last = [job for job in jobs if job.source.stem == REPORT_NOTEBOOK]
+        execute_all([job for job in jobs if job not in last], progress, note)
+        execute_all(last, progress, note)
         if not record["unfinished"]:
             shutil.rmtree(folders["checkpoint_dir"], ignore_errors=True)
+
+
+def _commit() -> str | None:
+    """Return the commit of ebfreq's own checkout, marked "-dirty" if its files have changed."""
+    # An installed package may lie inside someone else's repository.
+    if (NOTEBOOK_DIR.parent / ".git").exists():
+        command = ["git", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]
+        with suppress(OSError):
+            described = subprocess.run(command, cwd=NOTEBOOK_DIR, capture_output=True, text=True)
+            return described.stdout.strip() or None
+    return None
 
 
 def _clear_failed_first_run(record_path: Path) -> None:

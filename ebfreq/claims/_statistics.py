@@ -1,9 +1,10 @@
-"""Standard errors of medians, and shares of a run's trials."""
+"""Standard errors of medians, comparisons of samples, and shares of a run's trials."""
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.stats import mannwhitneyu, norm
 
 from ebfreq.experiments.monte_carlo import MonteCarlo
 
@@ -17,9 +18,12 @@ def median_error(values: ArrayLike) -> float:
 
 
 def clearly_below(lower: ArrayLike, higher: ArrayLike) -> bool:
-    """Return whether one median is below another by over two standard errors."""
-    error = np.hypot(median_error(lower), median_error(higher))
-    return bool(np.median(np.asarray(lower)) + 2 * error < np.median(np.asarray(higher)))
+    """Return whether one sample lies below another by over two standard errors, in a rank-sum test.
+
+    Medians would not do: where half the trials fail, a median's error hides even a large gain.
+    """
+    test = mannwhitneyu(lower, higher, alternative="less", method="asymptotic")
+    return bool(test.pvalue < norm.sf(2))
 
 
 def one_in(divisor: int, monte_carlo: MonteCarlo) -> MonteCarlo:

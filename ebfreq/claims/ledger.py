@@ -1,10 +1,11 @@
-"""A claim, how its verdict follows from its checks, and how measurements are worded."""
+"""A claim, how its two verdicts follow from its checks, and how measurements are worded."""
 
 import csv
 import io
+import tomllib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,15 +17,23 @@ from ebfreq.experiments.monte_carlo import MonteCarlo
 
 VERDICTS = ("holds", "holds with a correction", "not reproduced", "not checkable")
 GROUPS = ("simulation", "theory", "disagreement", "erratum", "remark")
+DEFAULT_RUN = Path(__file__).with_name("default_run.csv")  # the claims.csv of `ebfreq reproduce`
+_PAPER = tomllib.loads(Path(__file__).with_name("statements.toml").read_text(encoding="utf-8"))
+DEFINITIONS = tuple(_PAPER["definitions"])
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One row of the ledger. `notebook` is the number of the notebook that explains it.
+    """One row of the ledger: a claim of the paper, judged twice by one criterion.
 
-    `measured` is the whole measurement, in words. A row of the group "simulation" also has its two
-    halves apart: `with_changes`, which is judged, has the three changes of notebook 07, and
-    `as_printed` has none. `nearly` marks a claim that meets our criterion but is not exactly true.
+    `verdict_as_printed` follows the paper to the letter. `verdict` allows our amendments, and is
+    "holds with a correction" if it needs one; `amendment` is its number in notebook 08. The two
+    measurements are `as_printed` and `with_changes`, and `measured` words both. `nearly` marks a
+    claim that meets our criterion with a reservation. `section` is the heading that explains
+    it, in the notebook whose number is `notebook`.
+
+    `group` is "simulation" for Figs. 3 to 8. Otherwise it is "erratum" if the claim needs its
+    amendment, "disagreement" if it fails even so, and else "theory" or "remark".
     """
 
     id: str
@@ -38,6 +47,47 @@ class Claim:
     with_changes: str = ""
     as_printed: str = ""
     nearly: bool = False
+    verdict_as_printed: str = ""
+    amendment: str = ""
+    section: str = ""
+
+
+def row(
+    name: str, criterion: str, measured: str = "", verdict: str = VERDICTS[3], nearly: bool = False
+) -> Claim:
+    """Return the statement `name`, measured once: it is the same with and without amendments."""
+    claim = Claim(name, criterion=criterion, measured=measured, **_PAPER["claims"][name])
+    claim = replace(claim, with_changes=measured, nearly=nearly and verdict == "holds")
+    return twice(replace(claim, verdict=verdict), replace(claim, verdict=verdict))
+
+
+def twice(printed: Claim, amended: Claim) -> Claim:
+    """Return one row from two, which put the same test to the paper as printed and as amended."""
+    if (printed.id, printed.criterion) != (amended.id, amended.criterion):
+        raise ValueError(f"{amended.id} must be judged twice by the same criterion")
+    verdict, group = amended.verdict, _PAPER["claims"][amended.id].get("group", "theory")
+    if verdict == "holds":
+        verdict = judge(printed.verdict == "holds", corrected=True)
+    before, after = printed.with_changes, amended.with_changes
+    measured, before = (after, "the same") if before == after else (both(before, after), before)
+    if group == "simulation":
+        measured = f"{'nearly: ' if amended.nearly else ''}{after}; as printed {before}"
+    else:
+        group = {VERDICTS[1]: "erratum", VERDICTS[2]: "disagreement"}.get(verdict, group)
+    judged = replace(amended, verdict=verdict, verdict_as_printed=printed.verdict, group=group)
+    return replace(judged, measured=measured, as_printed=before)
+
+
+def in_order(claims: Iterable[Claim]) -> list[Claim]:
+    """Return the rows in the paper's order."""
+    return sorted(claims, key=lambda claim: list(_PAPER["claims"]).index(claim.id))
+
+
+def count_holding(claims: Iterable[Claim]) -> tuple[int, int, int]:
+    """Return how many claims hold as printed, how many with the amendments, and how many are tested."""
+    tested = [claim for claim in claims if claim.verdict != "not checkable"]
+    printed = sum(claim.verdict_as_printed == "holds" for claim in tested)
+    return printed, sum(claim.verdict.startswith("holds") for claim in tested), len(tested)
 
 
 def judge(as_stated: object, corrected: object = False) -> str:
@@ -118,11 +168,11 @@ def write_csv(claims: Sequence[Claim], path: Path) -> None:
 def read_csv(path: Path) -> list[Claim]:
     """Return the ledger that `write_csv` wrote. A column that it lacks, such as group, is empty."""
     with path.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+        lines = list(csv.DictReader(file))
     texts = [field.name for field in fields(Claim) if field.type is str]
     return [
-        Claim(**{name: row.get(name, "") for name in texts}, nearly=row.get("nearly") == "True")
-        for row in rows
+        Claim(**{name: line.get(name, "") for name in texts}, nearly=line.get("nearly") == "True")
+        for line in lines
     ]
 
 

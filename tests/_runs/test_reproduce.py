@@ -1,7 +1,9 @@
 import csv
 import json
 import os
+import shutil
 import signal
+import subprocess
 import sys
 import time
 from contextlib import suppress
@@ -113,6 +115,43 @@ def test_a_run_is_recorded_and_kept_from_other_parameters(toy, tmp_path):
     record = json.loads((tmp_path / "mine/run.json").read_text())
     assert record["notebooks"] == {"07_toy": {"snr_db": 4, "n_trials": 3}}
     assert record["format_version"] == 1 and "numpy" in record["versions"]
+
+
+def test_the_report_waits_for_the_other_notebooks_and_only_08_makes_one(toy, tmp_path, capsys):
+    write_toy(tmp_path, "", "import time\ntime.sleep(2)\nopen('ended', 'w').close()")
+    write_toy(tmp_path, "", "print(open('ended').name)", "08_claims")
+    assert toy("08", "--out", "mine") == 0
+    assert capsys.readouterr().out.splitlines()[-1] == str(Path("mine/report.html"))
+    assert "<pre>ended" in Path("mine/report.html").read_text(encoding="utf-8")
+    assert toy("--out", "mine") == 0 and "report.html" not in capsys.readouterr().out
+
+
+def test_each_point_of_a_sweep_gets_its_own_report(toy, tmp_path):
+    write_toy(tmp_path, "snr_db = 15", "print(snr_db)", "08_claims")
+    assert main(["reproduce", "--only", "08", "--sweep", "snr_db=1,2", "--out", "grid"]) == 0
+    for level in 1, 2:
+        assert f"<pre>{level}" in Path(f"grid/snr_db={level}/report.html").read_text("utf-8")
+
+
+def test_an_installed_package_does_not_claim_the_commit_of_a_repository_around_it(
+    toy, tmp_path, monkeypatch
+):
+    def git(*words):
+        identity = ["-c", "user.name=a", "-c", "user.email=a@example.org"]
+        return subprocess.run(
+            ["git", *identity, *words], check=True, capture_output=True, text=True
+        )
+
+    if not shutil.which("git"):
+        pytest.skip("needs git")
+    git("init")
+    git("commit", "--allow-empty", "--no-gpg-sign", "-m", "first")
+    head = git("rev-parse", "HEAD").stdout[:12]
+    for place, commit in {"notebooks": head, "venv/ebfreq/_notebooks": None}.items():
+        (tmp_path / place).mkdir(parents=True)
+        monkeypatch.setattr("ebfreq._runs.reproduce.NOTEBOOK_DIR", tmp_path / place)
+        assert toy("--out", "mine") == 0
+        assert json.loads(Path("mine/run.json").read_text())["last_command"]["commit"] == commit
 
 
 def test_braces_in_the_folder_are_only_braces(toy, tmp_path):
