@@ -11,9 +11,11 @@ from ebfreq._estimator.gaussian.subband import CELLS, LEAKY, MOTIONS, Subband, c
 # A subband reaches this many half-widths from a centre, to show the background.
 _FLANKS = {"uniform": 2.5} | dict.fromkeys(MOTIONS, 8.0)
 _MOST_WIDENINGS = 3
+_NARROW = 2e-3  # a damping ratio
 _WEAK_PRIOR = 0.02  # the precision that keeps a number finite where the data say nothing of it
-_MAX_STEPS = 100
+_MAX_STEPS = 150
 _SETTLED = 0.005  # a gain in log likelihood, of a tenth of a standard error
+_STILL_CLIMBING = 0.1  # the same, of half a standard error, at the last step that is allowed
 
 
 class NoiseBand(NamedTuple):
@@ -89,11 +91,10 @@ def fit_noise_bands(
         groups = []
         for members in np.split(np.arange(len(rough)), 1 + np.flatnonzero(apart)):
             subband = Subband(panel, lows[members].min(), highs[members].max())
-            start = _start(subband, rough[members])
-            flat = (
-                [] if shape == "resonance" else _climb([_Group(subband, "uniform", start)], limits)
-            )
-            climbed = flat if shape == "uniform" else [*flat, _resonances(subband, start, limits)]
+            start = _Group(subband, "uniform", _start(subband, rough[members]))
+            climbed = [] if shape == "resonance" else _climb([start], limits)
+            if shape != "uniform":
+                climbed.append(_resonances(start, limits))
             groups.append(max(climbed, key=_Group.log_likelihood))
         # A band that came out wider than it looked, or with long tails, needs a wider subband.
         found = [(*band[:2], _FLANKS[group.shape]) for group in groups for band in group.bands]
@@ -111,14 +112,13 @@ def fit_noise_bands(
     return sorted(_bands(_climb(groups, limits, tied=True), tied=True))
 
 
-def _resonances(subband: Subband, start: np.ndarray, limits: tuple[float, float]) -> _Group:
-    """Fit resonances, as whichever motion suits them best."""
-    (first,) = _climb(
-        [_Group(subband, "velocity" if subband.real else "displacement", start)], limits
-    )
-    others = [
-        first._replace(shape=name) for name in MOTIONS if name != first.shape and subband.real
-    ]
+def _resonances(start: _Group, limits: tuple[float, float]) -> _Group:
+    """Fit resonances as each kind of motion, and return the likeliest."""
+    (first,) = _climb([start._replace(shape="displacement")], limits)
+    centers, log_widths, _ = first.bands.T
+    # Across a very narrow peak the motions have one shape.
+    differ = first.subband.real and np.any(np.exp(log_widths) > _NARROW * centers)
+    others = [first._replace(shape=name) for name in MOTIONS if differ and name != first.shape]
     return max([first, *(_climb([each], limits)[0] for each in others)], key=_Group.log_likelihood)
 
 
@@ -164,14 +164,20 @@ def _climb(groups: list[_Group], limits: tuple[float, float], tied: bool = False
             step = invert([information for _, information in ascents], damping) @ gradient
             if step @ gradient < _SETTLED:
                 return groups
-            parts = np.split(step / max(np.abs(step / units).max() / 1.5, 1), firsts)
-            trial = [group.moved(part, limits) for group, part in zip(groups, parts, strict=True)]
-            if (gain := sum(group.log_likelihood() for group in trial) - reached) > 0:
-                groups, reached = trial, reached + gain
+            parts, gain = np.split(step / max(np.abs(step / units).max() / 1.5, 1), firsts), 0.0
+            # At a sharp edge the information overstates the curvature, so a good step is doubled.
+            for stride in 1, 1, 2, 4, 8:
+                trial = [g.moved(stride * p, limits) for g, p in zip(groups, parts, strict=True)]
+                more = sum(group.log_likelihood() for group in trial) - reached
+                if more > 0:
+                    groups, reached, gain = trial, reached + more, gain + more
+                if not more > 0.7 * stride * (step @ gradient):
+                    break
+            if gain:
                 break
         if gain < _SETTLED:
             return groups
-    return [group._replace(converged=False) for group in groups]
+    return [group._replace(converged=gain < _STILL_CLIMBING) for group in groups]
 
 
 def _bands(groups: list[_Group], tied: bool) -> list[NoiseBand]:

@@ -25,9 +25,8 @@ _STEPS = np.array([1, 0.96, 0.87, 0.72, 0.52, 0.34, 0.21, 0.13, 0.08, 0.04])
 _JUMPS = np.array([1e-3, 0.02, 0.15])
 _JUMP_ODDS = np.array([0.8, 0.15, 0.05])  # before the data, for each of those chances
 _OUTLIERS = 2e-3  # the share of snapshots that leave the track for a fresh draw, and do not move it
-DRIFT_SHOWN = (
-    1.5  # the log Bayes factor that shows drift; independent snapshots reach it once in 300
-)
+_SHOWN = 1.5  # the log Bayes factor that shows drift; independent snapshots reach it once in 300
+_IN_ORDER = -2.0  # the same for a recording, whose moving frequency can hardly be without memory
 _ANYWHERE = 1e-3  # the share of the long-run density that is spread over the whole grid
 _TRIAL_ROWS = 400  # enough to choose among so few steps
 _RANGES = 16  # between which a chain is enough to show memory
@@ -88,10 +87,13 @@ class Drifting(Prior):
         return found._replace(estimates=np.where(one_peak, found.means, found.estimates))
 
 
-def learn(curves: Curves, independent: Prior, *, odds: float, keep_shape: bool) -> Drifting | None:
-    """Give memory to an `independent` prior, if the evidence outweighs the log `odds` against.
+def learn(
+    curves: Curves, independent: Prior, *, always: bool, keep_shape: bool, in_order: bool
+) -> Drifting | None:
+    """Give memory to an `independent` prior, if the evidence favours that or if `always`.
 
-    The summaries are the mean and spread of this recording, or with `keep_shape` those given.
+    The summaries are the mean and spread of this recording, or with `keep_shape` those given. Snapshots
+    that are `in_order`, as a recording's are, are expected to drift, and at any pace.
     """
     known, heights = independent.density(curves)
     below = np.append(0, np.cumsum(heights)) / heights.sum()
@@ -100,7 +102,8 @@ def learn(curves: Curves, independent: Prior, *, odds: float, keep_shape: bool) 
     scores = _coarse_log_posteriors(_emissions(curves, ranges, np.full(_RANGES, 1 / _RANGES)))
     by_step = np.logaddexp.reduce(scores, axis=1)
     gain = np.logaddexp.reduce(by_step[1:]) - np.log(by_step.size - 1) - by_step[0]
-    if gain < odds and not _stretches_differ(curves.modes[curves.sharply_peaked]):
+    needed = _IN_ORDER if in_order and independent.resolved else _SHOWN
+    if gain < needed and not always and not _stretches_differ(curves.modes[curves.sharply_peaked]):
         return None
 
     reach = _REACH * independent.half_width
@@ -124,16 +127,16 @@ def learn(curves: Curves, independent: Prior, *, odds: float, keep_shape: bool) 
     straight = np.mean(np.corrcoef(np.arange(count), tracks)[0, 1:] ** 2) > _RAMP
     # A random walk can look straight too, but it turns back now and then.
     rises = np.diff(_stretch_means(tracks.mean(axis=0), _STRETCHES // 2)) > 0
-    settled = gain < DRIFT_SHOWN or not straight or 1 < rises.sum() < rises.size - 1
+    settled = gain < _SHOWN or not straight or 1 < rises.sum() < rises.size - 1
     center, width = (independent.center, independent.half_width) if keep_shape else own.mean(axis=1)
-    resolved = independent.resolved or gain > DRIFT_SHOWN
+    resolved = independent.resolved or gain > _SHOWN
     summaries = center, width, resolved, independent.log_evidence + gain
     # One step's memory shows the fastest wander. A slower one shows in the means of long stretches.
     stretches, draws = _stretch_means(tracks, _FEW_STRETCHES), [long_run]
     scatter = stretches.var(axis=1, ddof=1).mean() / _FEW_STRETCHES / long_run[0].var()
     memory = neighbour_correlation(_stretch_means(tracks.mean(axis=0), _STRETCHES))
     slow = memory + (1 + 3 * memory) / min(count, _STRETCHES) > _SLOW or scatter > _SCATTERED
-    if count >= _FEW_STRETCHES and (slow or scatter > 1):
+    if count >= _FEW_STRETCHES and (slow or scatter > 1 if in_order else scatter > _SCATTERED):
         centers, widths = _long_run(stretches, rng, _OUTLASTS_SLOWER)[1]
         faster = 3 * max(tracks.var() - stretches.var(), 0)
         draws.append(np.array([centers, np.sqrt(widths**2 + faster)]))

@@ -1,6 +1,7 @@
 """From each band's curves to its prior, in the family that the evidence favours."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from ebfreq._estimator.marginal.priors import OUTLIER_SHARE, SHAPES
 from ebfreq._estimator.marginal.uniform import unevenness
 
 _UNEVEN = 14.9  # a flat band exceeds this, the 99.5% point of chi-squared(4), once in 200 times
-_IN_ORDER = -2.0  # the log odds against drift in a recording, whose frequency can hardly help it
 _SLOW = 0.5  # the correlation from which a record holds far fewer draws than snapshots
 
 
@@ -79,10 +79,8 @@ def learn_priors(
     else:
         bands = [_learn_alone(each, prior) for each in curves]
     keep_shape = equal_widths or prior in ("uniform", "nonparametric")
-    for index, band in enumerate(bands if drift else []):
-        odds = _IN_ORDER if in_order and band.family.resolved else drifting.DRIFT_SHOWN
-        bands[index] = _with_drift(band, odds if drift == "auto" else -np.inf, keep_shape)
-    return bands
+    options = {"always": drift != "auto", "keep_shape": keep_shape, "in_order": in_order}
+    return [_with_drift(band, **options) if drift else band for band in bands]
 
 
 def _learn_alone(curves: Curves, prior: str) -> LearnedBand:
@@ -117,11 +115,11 @@ def _normal_ceiling(curves: Curves) -> float:
     return float((np.log(likelihoods) + curves.log_areas) @ curves.weights)
 
 
-def _with_drift(band: LearnedBand, odds: float, keep_shape: bool) -> LearnedBand:
-    edged = band.prior == "uniform"
-    family = drifting.learn(band.curves, band.family, odds=odds, keep_shape=keep_shape or edged)
+def _with_drift(band: LearnedBand, always: bool, keep_shape: bool, in_order: bool) -> LearnedBand:
+    edged, learn = band.prior == "uniform", partial(drifting.learn, band.curves, in_order=in_order)
+    family = learn(band.family, always=always, keep_shape=keep_shape or edged)
     if family and edged and not keep_shape and family.correlation > _SLOW:
         # Slow drift can fill a band evenly by chance, so unless asked it is given no edges.
         band = _learn_alone(band.curves, "normal")
-        family = drifting.learn(band.curves, band.family, odds=-np.inf, keep_shape=False)
+        family = learn(band.family, always=True, keep_shape=False)
     return band if family is None else replace(band, family=family)

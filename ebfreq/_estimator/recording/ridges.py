@@ -110,10 +110,16 @@ def _halts(
     halts = [each for each in met if each.traced]
     for each in (b for b in found if b.source in met):
         # One tone is not in two places at once.
-        elsewhere = seen.times[frames[~_within(seen, each.source, omega)]]
-        floor = float(np.median(seen.usual[_within(seen, each.source, seen.omega)]))
-        if each.is_silent(elsewhere, floor) if elsewhere.size else power > each.source.power / 2:
-            halts.append(each.source)
+        elsewhere = frames[~_within(seen, each.source, omega)]
+        own = np.flatnonzero(_within(seen, each.source, seen.omega))
+        if not elsewhere.size:
+            silent = power > each.source.power / 2
+        else:
+            # The spectrogram shows a strong halt's ends sharply, and the baseband shows a faint source.
+            level = seen.power[:, own].max(axis=1)
+            silent = np.median(level[elsewhere]) < np.quantile(level, 0.9) / _CLEAR
+            silent |= each.is_silent(seen.times[elsewhere], float(np.median(seen.usual[own])))
+        halts += [each.source] * int(silent)
     return halts
 
 

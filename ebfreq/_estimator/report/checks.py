@@ -64,7 +64,7 @@ def as_sentences(fit: Any, doubts: list[tuple[int, str]]) -> tuple[Diagnostic, .
 
 def _with_new_advice(warning: Diagnostic, request: Request) -> Diagnostic:
     """Return a warning whose cure leaves out what the caller has done already."""
-    done = ["`harmonics"] * (request.partials > 1) + ["lower `n_bands`"] * (request.n_bands == 1)
+    done = ["`harmonics"] * (request.partials > 1)
     done += ["its `band`"] * bool(request.limits and request.n_bands)
     old = warning.cure.marked
     cure = ", or ".join(part for part in old.split(", or ") if not any(x in part for x in done))

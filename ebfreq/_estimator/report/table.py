@@ -182,8 +182,9 @@ def _band_cells(
     fit: Any, band: int, centers: np.ndarray, widths: np.ndarray, scale: float
 ) -> dict[str, str]:
     center, width = scale * fit.centers[band], scale * fit.half_widths[band]
-    # Two digits of the centre's interval, but no more than eight in all.
-    finest = max(centers[1] - centers[0] or width, 1e-7 * abs(center), 1e-300)
+    # Two digits of the centre's interval, or of a drifting band that is narrower; eight at most in all.
+    length = min(np.ptp(centers), 2 * width if fit.correlations[band] else np.inf)
+    finest = max(length or width, 1e-7 * abs(center), 1e-300)
     decimals = max(0, 1 - int(np.floor(np.log10(finest))))
 
     def show(*values: float) -> str:

@@ -114,8 +114,10 @@ def test_both_ways_in_make_the_same_checks(length):
 
 
 def test_a_warning_does_not_advise_what_was_given():
-    (warning,) = quiet_estimate(noise(1), 1, fs=FS, band=(100, 110)).warnings
-    assert warning.kind == "unsupported" and "n_bands" not in warning + warning.cure
+    recording = moving(450) + 0.3 * moving(150) + noise(0.1)
+    fits = [quiet_estimate(recording, 1, fs=FS, snapshot_length=200, harmonics=k) for k in (1, 2)]
+    plain, told = (next(w for w in fit.warnings if w.kind == "overtone") for fit in fits)
+    assert "harmonics" in plain.cure and "harmonics" not in told + told.cure + told.predicate
 
 
 def test_rows_that_the_table_folds_away_get_no_warning():

@@ -24,9 +24,12 @@ def test_one_question_has_one_answer_in_four_seeds_of_five(check):
     assert consistency.outcomes(check, 5, SEED).sum() >= 4
 
 
-@pytest.mark.parametrize("record", [(1.5,), (2, 200)], ids=str)
-def test_a_slow_wander_is_covered_or_noted(record):
-    assert wander.shares(record, 10, SEED)[3:].min() >= 0.8
+@pytest.mark.parametrize(
+    ("record", "least"), [((1.5,), 0.9), ((10, 300), 0.9), ((2, 200), 0.7)], ids=str
+)
+def test_a_slow_wander_is_covered_or_noted(record, least):
+    # A very slow part can lie flat for the whole record, which no test of that record can show.
+    assert wander.shares(record, 10, SEED)[3:].min() >= least
 
 
 def test_a_fast_wander_is_covered_and_seldom_noted():
