@@ -99,12 +99,16 @@ def verdicts(row):
     return word(row.verdict_as_printed, row.nearly), word(row.verdict, row.nearly)
 
 
+def is_mended(row):
+    return row.verdict.startswith("holds") and row.verdict_as_printed != "holds"
+
+
 def two_cells(row):
     before, after = (
         f"**{each.capitalize()}.**" if each == "not reproduced" else f"{each.capitalize()}."
         for each in verdicts(row)
     )
-    if row.verdict == "holds with a correction":
+    if is_mended(row):
         after = f"{after[:-1]}; needs amendment {row.amendment}."
     if row.as_printed == "the same" and before == after:
         return f"{before} {sentence(row.with_changes)}", "The same."
@@ -201,7 +205,7 @@ amendments = {
     "6": ("Remark 6", "In the rank 4WN, take W in cycles per sample.", "a misprint"),
     "7": ("Proposition 2", "Exclude ω = 0.", "one point"),
 }
-mended = [row.amendment for row in claims if row.verdict == "holds with a correction"]
+mended = [row.amendment for row in claims if is_mended(row)]
 say(
     table(
         ["No.", "Place", "Change", "Concerns", "Claims mended"],

@@ -26,11 +26,12 @@ DEFINITIONS = tuple(_PAPER["definitions"])
 class Claim:
     """One row of the ledger: a claim of the paper, judged twice by one criterion.
 
-    `verdict_as_printed` follows the paper to the letter. `verdict` allows our amendments, and is
-    "holds with a correction" if it needs one; `amendment` is its number in notebook 08. The two
-    measurements are `as_printed` and `with_changes`, and `measured` words both. `nearly` marks a
-    claim that meets our criterion with a reservation. `section` is the heading that explains
-    it, in the notebook whose number is `notebook`.
+    `verdict_as_printed` follows the paper to the letter, and `verdict` allows our amendments. A claim
+    that needs one "holds with a correction", except that one about Figs. 3 to 8 just "holds", as
+    programs that read older ledgers expect. `amendment` is its number in notebook 08. The two
+    measurements are `as_printed` and `with_changes`, and `measured` words both. `nearly` marks a claim
+    that meets our criterion with a reservation. `section` is the heading that explains it, in the
+    notebook whose number is `notebook`.
 
     `group` is "simulation" for Figs. 3 to 8. Otherwise it is "erratum" if the claim needs its
     amendment, "disagreement" if it fails even so, and else "theory" or "remark".
@@ -66,7 +67,7 @@ def twice(printed: Claim, amended: Claim) -> Claim:
     if (printed.id, printed.criterion) != (amended.id, amended.criterion):
         raise ValueError(f"{amended.id} must be judged twice by the same criterion")
     verdict, group = amended.verdict, _PAPER["claims"][amended.id].get("group", "theory")
-    if verdict == "holds":
+    if verdict == "holds" and group != "simulation":
         verdict = judge(printed.verdict == "holds", corrected=True)
     before, after = printed.with_changes, amended.with_changes
     measured, before = (after, "the same") if before == after else (both(before, after), before)

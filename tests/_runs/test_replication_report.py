@@ -8,10 +8,13 @@ import sys
 from pathlib import Path
 from urllib.parse import unquote
 
+import nbformat
 import numpy as np
 from bs4 import BeautifulSoup
 
 from ebfreq._cli import main
+from ebfreq._runs.page import page
+from ebfreq._support.catalogue import find_notebook
 from ebfreq.claims import ledger
 
 ROOT = Path(__file__).parents[2]
@@ -79,3 +82,23 @@ def check_the_links(report, folder):
         anchors = {unquote(heading["id"]) for heading in lesson.select("[id]")}
         assert {anchor for other, anchor in links if other == file} <= anchors
         assert not [formula for formula in lesson.select("math") if "\\" in formula.get_text()]
+
+
+def test_the_stored_report_and_ledger_are_those_of_the_stored_notebook():
+    def findings(report):
+        """Return all the text but the record of the run."""
+        record = report.find("th", string="Record").find_parent("section")
+        return [words(section) for section in report.select("section") if section is not record]
+
+    notebook = BeautifulSoup(
+        page(nbformat.read(find_notebook("08"), 4), "replication"), "html.parser"
+    )
+    stored = parsed(ROOT / "docs/report.html")
+    for link in stored.select(".on-screen"):
+        link.decompose()
+    assert findings(stored) == findings(notebook), "see docs/reruns.md"
+    assert "Command ebfreq reproduce Parameters" in words(stored)
+    assert "Every verdict agrees" in words(stored) and "not committed" not in words(stored)
+    rows = notebook.select(".ledger tbody tr")
+    for claim, row in zip(ledger.read_csv(ledger.DEFAULT_RUN), rows, strict=True):
+        assert claim.with_changes[1:] in words(row).replace("\N{MINUS SIGN}", "-")

@@ -77,6 +77,12 @@ def test_two_verdicts_make_one_row_with_one_denominator(printed, amended, verdic
     assert ledger.count_holding([row, ledger.row("lemma-1", "untestable")]) == counts
 
 
+def test_a_figure_that_needs_an_amendment_still_reads_as_it_did_in_released_notebooks():
+    row = ledger.twice(*(ledger.row("few-snapshots", "x", "", ledger.judge(met)) for met in (0, 1)))
+    assert (row.verdict, row.verdict_as_printed) == ("holds", "not reproduced")
+    assert ledger.count_holding([row]) == (0, 1, 1)
+
+
 def test_a_row_cannot_have_two_criteria():
     with pytest.raises(ValueError, match="same criterion"):
         ledger.twice(ledger.row("trace", "within 1%"), ledger.row("trace", "within 5%"))
