@@ -20,8 +20,10 @@
 #    to find the mistake.
 #
 # Use NumPy and SciPy, and borrow from the lessons as you like. Do not call `ebfreq` inside your
-# functions, since it would do the work for you. Add cells of your own to try things out. The folder
-# `checks` must stay beside this notebook.
+# functions, since it would do the work for you. Add cells of your own to try things out.
+#
+# Work in the `.ipynb` file, in a Python that has ebfreq installed. The folder `checks` must stay
+# beside it.
 
 # %%
 import numpy as np
@@ -201,8 +203,7 @@ def counted_half_width(eigenvalues, n_bands):
 check("1.4", counted_half_width)
 
 # %%
-# Figure: counted against true half-width. The points form stairs along the diagonal, finer at large
-# N.
+# Figure: counted against true half-width. The points form stairs along the diagonal.
 show("1.4", counted_half_width, seed)
 
 # %% [markdown]

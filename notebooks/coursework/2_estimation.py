@@ -62,8 +62,7 @@ def toeplitz_estimate(snapshots):
 check("2.1", toeplitz_estimate)
 
 # %%
-# Figure: estimated and exact covariance against lag. They part with 5 snapshots, and agree with
-# 1000.
+# Figure: estimated and exact covariance against lag. They agree only with many snapshots.
 show("2.1", toeplitz_estimate, seed)
 
 # %% [markdown]
@@ -106,8 +105,7 @@ def find_rank(eigenvalues, n_bands):
 check("2.2", find_rank)
 
 # %%
-# Figure: the largest eigenvalues at three noise levels, with the rule's cut and the asymptotic
-# rank.
+# Figure: the largest eigenvalues at three noise levels, and where the rule cuts them.
 show("2.2", find_rank, seed)
 
 # %% [markdown]
@@ -148,8 +146,7 @@ def rotation_angles(basis):
 check("2.3", rotation_angles)
 
 # %%
-# Figure: a row of angles for each rank. They fill the two bands, and stray once the rank is too
-# high.
+# Figure: a row of angles for each rank. They fill the bands, and stray at high ranks.
 show("2.3", rotation_angles, seed)
 
 # %% [markdown]
@@ -157,9 +154,8 @@ show("2.3", rotation_angles, seed)
 # angles at both edges, which hardly moves the mean of a group. At last come eigenvectors of the
 # noise, whose angles can lie anywhere. The rank must stop before those.
 #
-# A few low ranks have one stray angle between the bands. The eigenvalues come in groups of four,
-# and such a rank cuts through a group. The ratio rule seldom does, because a group's eigenvalues
-# are nearly equal.
+# A few low ranks have one stray angle between the bands. Two bands give exact eigenvalues in groups
+# of four (notebook 02), and such a rank cuts through a group. The ratio rule seldom stops there.
 #
 # ## Task 2.4. The subspace method ★★★
 #

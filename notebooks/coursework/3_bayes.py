@@ -78,8 +78,7 @@ def search_step(snapshot, frequencies):
 check("3.1", search_step)
 
 # %%
-# Figure: the cost against frequency. One search slides down the main lobe, and one stays in a side
-# lobe.
+# Figure: the cost against frequency. One search descends the main lobe, and one a side lobe.
 show("3.1", search_step, seed)
 
 # %% [markdown]
@@ -88,10 +87,10 @@ show("3.1", search_step, seed)
 #
 # ## Task 3.2. The MAP estimate ★★★
 #
-# Return one snapshot's MAP estimate (47): the frequencies, one for each band, that fit the snapshot
-# best. Each must lie within `half_width` of its entry in the array `centers`. The box may be
-# several bins wide, so it may hold side lobes, and the best point may lie on its edge. Your answer
-# must be right to within 0.0001 radians per sample.
+# Return one snapshot's MAP estimate (47): the frequencies, one for each band, whose sinusoids
+# together fit the snapshot best. Each must lie within `half_width` of its entry in the array
+# `centers`. The box may be several bins wide, so it may hold side lobes, and the best point may lie
+# on its edge. Your answer must be right to within 0.0001 radians per sample.
 #
 # <details><summary>Hint</summary>
 #
@@ -164,8 +163,7 @@ def log_likelihood(snapshots, omega, power, noise_variance):
 check("3.3", log_likelihood)
 
 # %%
-# Figure: the log-likelihood of three snapshots. The peak at the true frequency sinks into the
-# noise.
+# Figure: the log-likelihood of three snapshots. The faintest has no clear peak.
 show("3.3", log_likelihood, seed)
 
 # %% [markdown]
@@ -185,7 +183,8 @@ show("3.3", log_likelihood, seed)
 #
 # For example, suppose that three curves have the area 1, and lie wholly inside a band of half-width
 # 0.1. Each $m_k$ is then 5, and the answer is $3 \log 5 = 4.83$. Leave out notebook 09's allowance
-# for outliers and its prior on $W$. Your function must work when $\log\Lambda$ is in the thousands.
+# for outliers and its prior on $W$. Your function must work when $\log\Lambda$ is in the thousands,
+# which is what `scipy.special.logsumexp` is for.
 #
 # <details><summary>Hint</summary>
 #
@@ -224,11 +223,15 @@ show("3.4", log_marginal_likelihood, seed)
 # half-width between 0.06 and 0.32, anywhere between 0 and $\pi$. It then draws 100 snapshots of 100
 # samples, at 0 dB, so that about one snapshot in twenty is too faint to show its tone.
 #
-# Two rivals meet the same trials. One is the paper's subspace method, which you built in assignment
-# 2. The other is the *oracle*, which is told every snapshot's true frequency, and takes the
-# narrowest band that holds them all. **To pass, your median errors in the centre and in the
-# half-width must both be at most 3% of the true half-width.** Any method that does so will pass,
-# and maximising your marginal likelihood does.
+# Two rivals meet the same trials. One is the paper's subspace method, as you built it in assignment
+# 2, with the regularised rule. The other is the *oracle*, which is told every snapshot's true
+# frequency, and takes the narrowest band that holds them all. **To pass, your median errors in the
+# centre and in the half-width must both be at most 3% of the true half-width.** Any method that
+# does so will pass, and maximising your marginal likelihood does.
+#
+# Notebook 09 laid its grid round the true band, but you must find the band first. Trying every pair
+# of edges would take too long, so start from a rough band, and improve it. Most snapshots have
+# their highest peak inside the true band. Expect the check to take up to a minute.
 #
 # The likelihood needs the power and the noise variance, which you are not told. This function
 # estimates them. Most frequencies hold only noise, and the periodogram of noise has the median
@@ -245,11 +248,10 @@ def power_and_noise(snapshots):
 # %% [markdown]
 # <details><summary>Hint</summary>
 #
-# Compute the curves once, on a grid from 0 to $\pi$ with a spacing of about 0.002. Trying every
-# pair of edges would take too long, so start from a rough band. Most snapshots peak inside the true
-# band, so the 15% and 85% quantiles of their peaks lie inside it too. Keep the upper edge there,
-# try lower edges down to 0.15 below the rough one, in steps of 0.004, and keep the best. Then do
-# the same for the upper edge.
+# Compute the curves once, on a grid from 0 to $\pi$ with a spacing of about 0.002. For a rough
+# band, take the 15% and 85% quantiles of the snapshots' peaks, which lie inside the true one. Keep
+# its upper edge, try lower edges down to 0.15 below the rough one, in steps of 0.004, and keep the
+# best. Then do the same for the upper edge.
 #
 # </details>
 
@@ -280,15 +282,15 @@ check("3.5", learn_band)
 # gives you 40 that nobody has seen.
 
 # %%
-# Figure: the share of trials under each error. The student's curves lie between the oracle's and
-# the paper's.
+# Figure: the share of trials under each error, for you, the oracle and the paper's method.
 show("3.5", learn_band, seed)
 
 # %% [markdown]
 # A curve that lies further left is better. The paper's centres are good already, and yours should
 # be a little better. The large gain is in the half-width, where you should be close to the oracle.
 # The paper's method only counts eigenvalues, and yours sees how far the snapshots' own frequencies
-# reach.
+# reach. You may even beat the oracle there. The lowest and highest of 100 draws fall short of the
+# edges, so its band is about 2% too narrow.
 #
 # Try a simpler rival too: drop the snapshots whose highest peak could be noise, and take the range
 # of the other peaks. It can do about as well here, but you must choose its threshold. The

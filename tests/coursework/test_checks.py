@@ -4,10 +4,13 @@ import ast
 import importlib
 import re
 import runpy
+import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+from scipy.stats import norm
 
 from ebfreq._cli.notebooks import student_script
 from ebfreq._support.catalogue import NOTEBOOK_DIR
@@ -34,6 +37,11 @@ SLIPS = {
         ("changes with time", "b * np.sin", "a * np.sin"),
         ("mean zero", "standard_normal((2, n_snapshots, 1))", "random((2, n_snapshots, 1))"),
         ("power of 0.33", "standard_normal((2,", "uniform(-1, 1, (2,"),
+        (
+            "Gaussian",
+            "rng.standard_normal((n_snapshots, n",
+            "rng.choice([-1.0, 1.0], (n_snapshots, n",
+        ),
         ("two are not", "in centers:", "in centers[:1]:"),
         ("from `rng`", "a, b = rng.", "a, b = np.random."),
         ("shape (7, 30) here", "return snapshots", "return snapshots.T"),
@@ -69,6 +77,7 @@ SLIPS = {
         ("fixed number", "(eigenvalues.min() + eigenvalues.max()) / 2", "0.5"),
         ("Noise raises", "eigenvalues.min() + ", ""),
         ("any order", "eigenvalues.min() + eigenvalues.max()", "eigenvalues[0] + 0"),
+        ("any order", "eigenvalues.min() + eigenvalues.max()", "eigenvalues[0] + eigenvalues[-1]"),
         ("That is the count", "np.pi * rank / (2 * n_bands * len(eigenvalues))", "rank"),
     ],
     "2.1": [
@@ -82,7 +91,8 @@ SLIPS = {
             "centred[:, lag:] * centred[:, : N - lag]",
             "centred * np.roll(centred, lag, 1)",
         ),
-        ("raised ValueError", ": N - lag]", ":-lag]"),
+        ("empty at lag 0", ": N - lag]", ":-lag]"),
+        ("keepdims=True", "axis=1, keepdims=True", "axis=1"),
         ("changes an array", "centred = snapshots - ", "centred = snapshots; centred -= "),
     ],
     "2.2": [
@@ -104,6 +114,13 @@ SLIPS = {
             "np.argmax(ratios[2 * n_bands - 1 :])",
             "1 + np.argmax(ratios[2 * n_bands :])",
         ),
+        (
+            "starts before",
+            "np.argmax(ratios[2 * n_bands - 1 :])",
+            "np.argmax(ratios[2 * n_bands - 2 :]) - 1",
+        ),
+        ("last ratio", "- 1 :])", "- 1 : -1])"),
+        ("`np.percentile` as 10", "np.quantile(", "np.percentile("),
         ("beyond N / 2", "- 1 :])", "- 1 : len(eigenvalues) // 2])"),
     ],
     "2.3": [
@@ -117,11 +134,20 @@ SLIPS = {
         ("no partner", "eigenvalues.imag > 1e-6", "eigenvalues.imag >= 0"),
         ("plain least squares", "U @ Vt", "np.linalg.lstsq(basis[:-1], basis[1:])[0]"),
         ("transposed already", "U @ Vt", "U @ Vt.T"),
+        ("symmetric matrices", "eigvals(U", "eigvalsh(U"),
+        ("Use `np.angle`", "np.sort(np.angle(", "np.sort((lambda z: np.arctan(z.imag / z.real))("),
         ("complex numbers", "np.sort(np.angle(", "np.sort(np.array("),
     ],
     "2.4": [
         ("share the rank", "(2 * n_bands * len(values))", "(2 * len(values))"),
         ("largest first", "values[::-1]", "values"),
+        ("with N = 40", "- 1 :])", "- 1 : len(eigenvalues) // 2])"),
+        ("number of snapshots", "len(values)", "len(snapshots)"),
+        (
+            "too few angles",
+            "values[::-1], n_bands)",
+            "values, n_bands); vectors = vectors[:, ::-1]",
+        ),
         ("leading ones come last", "[:, -rank:]", "[:, :rank]"),
         (
             "equal in size",
@@ -148,6 +174,11 @@ SLIPS = {
         ("take more steps", "range(40)", "range(0)"),
         ("take more steps", "range(40)", "range(3)"),
         ("outside the box", "np.clip(omega, centers - half_width, centers + half_width)", "omega"),
+        (
+            "together",
+            "search_step(snapshot, omega)",
+            "[search_step(snapshot, [w])[0] for w in omega]",
+        ),
         ("the centre", "return omega", "return centers"),
     ],
     "3.3": [
@@ -156,7 +187,7 @@ SLIPS = {
         ("divided by the noise", "omega) / noise_variance", "omega)"),
         ("divided by N", " ** 2 / t.size", " ** 2"),
         ("squared magnitude", " ** 2 / t.size", " / t.size"),
-        ("Here rho is", "(2 * noise_variance)", "noise_variance"),
+        ("Check rho", "(2 * noise_variance)", "noise_variance"),
         (
             "overflows",
             "periodogram(snapshots, omega) / noise_variance",
@@ -180,6 +211,8 @@ SLIPS = {
     ],
     "3.5": [
         ("far too wide", "[0.15, 0.85])", "[0, 1]); return (low + high) / 2, (high - low) / 2"),
+        ("negative", "[0.15, 0.85])", "[0, 1]); return low, -high"),
+        ("lower edge", "[0.15, 0.85])", "[0.05, 0.95]); return low, high"),
         ("too narrow", "np.arange(0, 0.15, 0.004)", "np.zeros(1)"),
         (
             "twice the true",
@@ -260,6 +293,17 @@ def test_the_library_may_not_do_the_work(checks):
     from ebfreq.covariance import toeplitz_covariance
 
     assert "calls ebfreq" in feedback(checks, "2.1", lambda rows: toeplitz_covariance(rows))
+    assert "calls ebfreq" in feedback(checks, "2.1", toeplitz_covariance)
+
+
+def test_a_first_import_is_not_taken_for_the_library(checks, monkeypatch):
+    def estimate(snapshots):
+        importlib.import_module("colorsys")
+        return OTHER_ANSWERS["toeplitz_estimate"](snapshots)
+
+    monkeypatch.delitem(sys.modules, "colorsys", raising=False)
+    checks.check("2.1", estimate)
+    assert "colorsys" in sys.modules
 
 
 def test_an_error_is_shown_with_its_line(checks):
@@ -268,3 +312,27 @@ def test_an_error_is_shown_with_its_line(checks):
 
     assert "`return snapshots @ snapshots` raised ValueError" in feedback(checks, "2.1", estimate)
     assert "Keep the stub's arguments" in feedback(checks, "2.2", estimate)
+
+
+def test_the_examples_in_the_tasks(checks):
+    def near(value, places):
+        return pytest.approx(value, abs=0.5 * 10**-places)
+
+    assert answer("1.2")([np.pi / 2], 0.6, 3, 0.5)[0] == near([1.5, 0, -0.78], 2)
+    assert answer("1.3")(np.array([1, 0, 0]), 1, 0.5) == near(0.318, 3)
+    assert answer("1.4")(np.repeat([1.0, 0.0], [8, 92]), 1) == near(0.126, 3)
+    assert answer("2.1")(np.array([[1.0, 2.0, 3.0]]))[0] == near([2 / 3, 0, -1], 9)
+    assert answer("2.2")(np.array([9, 8, 0.5, 0.3, 0.001, -0.4]), 1) == 2
+    assert answer("3.1")(np.cos(1.004 * np.arange(1, 101)), np.ones(1)) == near([0.001], 4)
+    tone = np.sqrt(2) * np.cos(np.pi / 2 * np.arange(100))[None]  # its periodogram peaks at 50
+    assert answer("3.3")(tone, [np.pi / 2], 1, 1)[0] == near([45.1], 1)
+    omega = np.linspace(0.8, 1.2, 4001)
+    bells = norm([[0.95], [1.0], [1.06]], 0.005).logpdf(omega)
+    assert answer("3.4")(bells, omega, 1.0, 0.1) == near(4.83, 2)
+
+
+def test_the_teaching_page_quotes_a_real_message(checks):
+    _, right, wrong = SLIPS["2.1"][0]
+    message = feedback(checks, "2.1", answer("2.1", SCRIPTS["2"].replace(right, wrong)))
+    page = (NOTEBOOK_DIR.parent / "docs/teaching.md").read_text("utf-8")
+    assert message in " ".join(page.split())

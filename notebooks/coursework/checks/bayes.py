@@ -70,6 +70,8 @@ def check_map(attempt: Attempt) -> None:
                 "That is close. A grid alone is too coarse, and a step goes only a quarter of "
                 "the way, so take more steps. If you do, does task 3.1 pass?"
             )
+            if centers.size > 1:
+                advice = "One band is right. With several, fit all their sinusoids together."
         else:
             advice = "That is not the deepest minimum of the cost. Does task 3.1 pass?"
         trapped = local_map(y, centers, 0.12, amplitudes="refit", boundary="clip").frequencies
@@ -112,7 +114,7 @@ def check_likelihood(attempt: Attempt) -> None:
             advice = "That is Lambda. Return its logarithm."
         elif agree(found, slope * right + offset):
             fitting = (words for words, factor in slopes.items() if agree(slope, factor))
-            advice = next(fitting, f"The periodogram's factor is wrong. Here rho is {rho:.4g}.")
+            advice = next(fitting, f"Check rho, which is {rho:.4g} here, and where you use it.")
         else:
             advice = (
                 "Each row should be a constant plus a multiple of that snapshot's periodogram, "
@@ -163,7 +165,7 @@ def check_marginal_likelihood(attempt: Attempt) -> None:
         right + heights.sum(),
         "curves whose logarithms reach 3000",
         advice="Small curves are right, but `np.exp` overflows past 709. Use `logsumexp`, or take "
-        "out each row's own maximum, and add it back afterwards.",
+        "out each row's own maximum inside the band, and add it back afterwards.",
         tolerance=0.02,
     )
 
@@ -210,7 +212,15 @@ def check_learned_band(attempt: Attempt) -> None:
     if np.all(medians <= TARGET):
         return
     excess = np.median(errors["yours"][:, 1])
-    if medians[0] < 0.1 and abs(excess - 1) < 0.1:
+    if excess <= -1:
+        advice = (
+            "Your half-width is zero or negative. On a grid the marginal likelihood changes in "
+            "steps, so a search by its gradient goes astray. Scan the edges, or give "
+            '`scipy.optimize.minimize` the option `method="Nelder-Mead"`.'
+        )
+    elif abs(np.median(errors["yours"][:, 0]) + 1) < 0.1:
+        advice = "Your centre lies on the lower edge. Return the centre and the half-width."
+    elif medians[0] < 0.1 and abs(excess - 1) < 0.1:
         advice = (
             "Your half-width is twice the true one. Return half the distance between the edges."
         )

@@ -18,6 +18,10 @@ def check_toeplitz_estimate(attempt: Attempt) -> None:
     def estimate(snapshots: np.ndarray) -> np.ndarray:
         return attempt.numbers(attempt(snapshots), (snapshots.shape[1],) * 2, MATRIX)
 
+    attempt.usual_cause = (
+        "If shapes do not match, there are two usual causes: the rows' means need "
+        "`keepdims=True`, and the slice `[:-lag]` is empty at lag 0."
+    )
     rows = np.array([[-1.0, 0, 2, -1], [3, -1, -1, -1], [1, 2, -1, -2]])
     right = toeplitz_covariance(rows)
     products = 4 - np.abs(np.subtract.outer(range(4), range(4)))
@@ -83,7 +87,15 @@ _RANK_CASES = [
     (
         [9, 8, 0.5, 0.5, 0.5, 0.4, 0.4, 0.4, 0.4, 0.3, 0.3, 0.3, 0.3, 0.001],
         1,
-        {"The floor must also be at least the 10% quantile of the eigenvalues.": [13]},
+        {
+            "The floor must also be at least the eigenvalues' 10% quantile. `np.quantile` takes "
+            "that as 0.1, and `np.percentile` as 10.": [13]
+        },
+    ),
+    (
+        [90, 5, 1, 1, 1, 1],
+        1,
+        {"Your search starts before j = 2 nu. The ratio at j has the index j - 1.": [1]},
     ),
     (
         [56, 56, 9, 9, 9, 1, 1, 1, 1, 1, 1, 1],
@@ -94,6 +106,11 @@ _RANK_CASES = [
         [9, 9, 8, 8, 7, 7, 6, 6, 0.5, 0.5, 0.5, 0.5],
         1,
         {"Search to the end of the list: the drop may lie beyond N / 2.": [2, 4, 6]},
+    ),
+    (
+        [9, 9, 8, 8, 7, 0.1],
+        1,
+        {"The search should include the last ratio, j = N - 1.": [2, 4]},
     ),
 ]
 
@@ -137,6 +154,11 @@ def check_angles(attempt: Attempt) -> None:
             "Keep only the positive angle of each pair.": np.r_[-right[::-1], right],
             "Each angle comes twice. Keep one of each pair.": np.repeat(right, 2),
             "These are degrees. Return radians per sample.": np.degrees(right),
+            "Your eigenvalues seem to be real. `eigh` and `eigvalsh` are for symmetric matrices, "
+            "so A needs `np.linalg.eigvals`.": [],
+            "`np.arctan` cannot give an angle over pi / 2. Use `np.angle`.": np.sort(
+                np.arctan(np.tan(right))
+            ),
             "These come from plain least squares, whose A is only nearly orthogonal. "
             "The paper asks for the best A that is exactly orthogonal.": unconstrained,
         }
@@ -150,17 +172,23 @@ def check_angles(attempt: Attempt) -> None:
 def fitted_bands(attempt: Attempt, snapshots: np.ndarray, n_bands: int) -> tuple[np.ndarray, ...]:
     """Return the sorted centres and the half-width that an answer to task 2.4 finds."""
     centers, width = attempt.pair(attempt(snapshots, n_bands), "the centres, and the half-width")
-    centers = attempt.numbers(centers, (n_bands,), "first one centre for each band")
-    return np.sort(centers), attempt.numbers(width, (), "second the half-width")
+    centers = attempt.numbers(centers, (n_bands,), "the centres first, one for each band")
+    return np.sort(centers), attempt.numbers(width, (), "the half-width second")
 
 
 def check_subspace_method(attempt: Attempt) -> None:
     """Task 2.4. The bands lie far apart, so that any sound way to group the angles agrees."""
+    order = (
+        "`np.linalg.eigh` lists the smallest eigenvalue first, and `find_rank` needs the largest "
+        "first."
+    )
+    attempt.usual_cause = f"If there are too few angles to group, the rank is wrong. {order}"
     cases = [
         ([0.8, 2.1], 0.15, {"n_samples": 80, "n_snapshots": 200}),
         ([1.3], 0.2, {"n_samples": 60, "n_snapshots": 150}),
         ([0.5, 1.5, 2.6], 0.1, {"n_samples": 100, "n_snapshots": 300}),
         ([0.7, 2.3], [0.25, 0.05], {"n_samples": 80, "n_snapshots": 300}),
+        ([1.6], 0.95, {"n_samples": 40, "n_snapshots": 300}),  # a rank over N / 2
     ]
     for true_centers, true_width, sizes in cases:
         snapshots = simulate(true_centers, true_width, **sizes, rng=1).snapshots
@@ -171,11 +199,13 @@ def check_subspace_method(attempt: Attempt) -> None:
             "That is the rank. Turn it into a half-width by (34).": fit.rank,
             "That is twice too much. Each band has a mirror image, and all of them share the rank, "
             "so (34) divides by 2 nu N.": 2 * fit.half_width,
+            "This divides by the number of snapshots. N is the number of samples in one.": (
+                fit.half_width * sizes["n_samples"] / sizes["n_snapshots"]
+            ),
         }
         advice = (
             f"The rank should be {fit.rank}, with N = {sizes['n_samples']}. Do tasks 2.1 and 2.2 "
-            "pass? `np.linalg.eigh` lists the smallest eigenvalue first, and `find_rank` needs "
-            "the largest first."
+            f"pass? {order}"
         )
         attempt.expect(width, fit.half_width, f"the half-width of {case}", mistakes, advice=advice)
         equal_groups = [group.mean() for group in np.array_split(fit.phases, n_bands)]

@@ -37,11 +37,16 @@ def _in_words(shape: tuple[int, ...]) -> str:
     return f"an array of shape {shape}" if shape else "a single number"
 
 
+def _package(frame: FrameType | None) -> str:
+    return str(frame and frame.f_globals.get("__name__")).split(".")[0]
+
+
 class Attempt:
     """A student's function for one task. Whatever goes wrong in a call becomes `Feedback`."""
 
     def __init__(self, task: str, function: Callable) -> None:
         self.task, self.function, self.watched = task, function, False
+        self.usual_cause = ""  # of a ValueError in this task; a check may set it
 
     def fail(self, reason: str) -> NoReturn:
         """Stop, and give the reason."""
@@ -73,8 +78,9 @@ class Attempt:
         used = []
 
         def watch(frame: FrameType, event: str, _: object) -> None:
-            if event == "call" and frame.f_globals.get("__name__", "").startswith("ebfreq."):
-                used.append(frame.f_code.co_name)
+            # Python's own calls do not count: it consults ebfreq whenever it imports anything.
+            if event == "call" and _package(frame) == "ebfreq":
+                used.append(_package(frame.f_back) not in ("ebfreq", "importlib"))
 
         earlier = sys.getprofile()
         sys.setprofile(watch)
@@ -82,7 +88,7 @@ class Attempt:
             result = self.function(*arguments)
         finally:
             sys.setprofile(earlier)
-        if used:
+        if any(used):
             self.fail("It calls ebfreq. Build the step from NumPy, SciPy and your own functions.")
         self.watched = True
         return result
@@ -93,13 +99,16 @@ class Attempt:
         if not frames:
             self.fail(f"Keep the stub's arguments as they were: {error}.")
         code, number = frames[-1][0].f_code, frames[-1][1]
+        name = code.co_qualname.split(".")[0]  # and not that of a comprehension inside it
         line = linecache.getline(code.co_filename, number).strip()
         if isinstance(error, NotImplementedError):
             raise Feedback(
                 f"Task {self.task} is not done yet: replace `raise NotImplementedError()` in "
-                f"`{code.co_name}` with your code, and run that cell again."
+                f"`{name}` with your code, and run that cell again."
             ) from None
-        self.fail(f"In `{code.co_name}`, the line `{line}` raised {type(error).__name__}: {error}")
+        reason = f"In `{name}`, the line `{line}` raised {type(error).__name__}: {error}"
+        cause = self.usual_cause if isinstance(error, ValueError) else ""
+        self.fail(f"{reason.rstrip(' .')}. {cause}".strip())
 
     def numbers(self, result: Any, shape: tuple[int, ...] | None, meaning: str) -> np.ndarray:
         """Return a result as real numbers of this shape; None allows any one-dimensional array."""

@@ -222,4 +222,5 @@ def scores(attempt: Attempt, seed: int) -> None:
         ax.set(xscale="log", xlabel="error (% of W)", ylabel="trials with at most that error (%)")
         ax.set(title=title, xlim=(0.1, None))
         ax.xaxis.set_major_formatter("{x:g}")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
     fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)

@@ -45,6 +45,9 @@ def check_snapshots(attempt: Attempt) -> None:
             "`noise_variance`. Every sample of every snapshot needs a new noise value."
         )
 
+    if kstest(draw([1.0], 1e6, 200).ravel() / 1e3, "norm").pvalue < 1e-6:
+        attempt.fail("The noise has the right variance, but it should be Gaussian, with mean zero.")
+
     pairs = draw([0.8, 2.0], 0.0)
     if not agree(np.cov(pairs.T), covariance_matrix(30, [0.8, 2.0], 0.2), 0.3):
         attempt.fail(
@@ -177,8 +180,9 @@ def check_concentration(attempt: Attempt) -> None:
             "Return a share between 0 and 1, and not a percentage.": 100 * share,
         }
         advice = (
-            "If you use R, check that rho(0) is the total length of J over 2 pi, and remember the "
-            "pi in `np.sinc`. If you integrate the spectrum, a finer grid may be all that you need."
+            "If you integrate the spectrum, use a finer grid; an FFT needs padding with zeros to "
+            "some 50,000 points. If you use R, check that rho(0) is the total length of J over "
+            "2 pi, and remember the pi in `np.sinc`."
         )
         case = f"{name} and the band {center} ± {width}"
         attempt.expect(found, share, case, mistakes, advice=advice, tolerance=0.002)
@@ -209,8 +213,10 @@ def check_half_width(attempt: Attempt) -> None:
     )
     for values, advice in [
         (clean[::-1], "They may come in any order."),
+        (np.roll(clean, -2), "They may come in any order, so the ends need not be the extremes."),
+        (np.roll(clean, 2), "They may come in any order, so the ends need not be the extremes."),
         (30 * clean, "The level must follow the eigenvalues, and not be a fixed number."),
-        (clean + 2, "Noise raises them all, so set the level halfway between the ends."),
+        (clean + 2, "Noise raises them all, so set the level halfway between the extremes."),
     ]:
         attempt.expect(width(values, 1), right, f"the eigenvalues {brief(values)}", advice=advice)
 
@@ -220,5 +226,5 @@ def check_half_width(attempt: Attempt) -> None:
             width(values, len(centers)),
             half_width_from_rank(count, size, len(centers)),
             f"the exact covariance of bands at {centers}, with W = {true_width} and N = {size}",
-            advice=f"Here {count} eigenvalues lie over the level halfway between the two ends.",
+            advice=f"Here {count} eigenvalues lie over the level halfway between the extremes.",
         )
