@@ -14,7 +14,8 @@
 #    The number of eigenvalues before the drop is the rank.
 # 3. Compute the half-width from the rank, and the noise variance from the remaining eigenvalues.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.linalg import toeplitz
@@ -43,7 +44,8 @@ checkpoint_dir = None
 figure_dir = None
 results_dir = None
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 centers, _ = model.check_bands(centers, half_width)
 if n_samples < max(16, 4 * len(centers)):
     raise ValueError("This notebook needs n_samples of at least 16, and at least 4 for each band.")
@@ -63,7 +65,9 @@ averages = sums / (200_000 - tau)
 noise_at_lag = long.noise_variance * (tau == 0)
 kernel = model.modulated_sinc_kernel(tau, 0.4, 0.1) + noise_at_lag
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three time averages against the lag, each over the true covariance. The true covariance
+# dies away. Each average oscillates for ever, at a height and a period of its own.
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 2.9), sharey=True)
 for number, (ax, average) in enumerate(zip(axes, averages, strict=True), start=1):
     ax.plot(tau, average, color=COLORS["data"], linewidth=1, label="average over time")
@@ -156,7 +160,10 @@ T = toeplitz([np.diagonal(S, lag).mean() for lag in range(N)])
 assert np.allclose(S, covariance.sample_covariance(drawn.snapshots))
 assert np.allclose(T, covariance.toeplitz_covariance(drawn.snapshots))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three matrices as pictures. The exact covariance has diagonal stripes that fade away from
+# the main diagonal. The sample covariance adds speckle. The Toeplitz estimate is smooth along each
+# diagonal, but has faint stripes far from the main one.
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 2.9), sharey=True)
 matrices = {r"Exact $\Sigma$": Sigma, "Sample covariance $S$ (27)": S, "Toeplitz $T$ (28)": T}
 corner = min(N, 40)
@@ -198,7 +205,7 @@ for count in (10, 100, 1000, 10_000):
 # %% [markdown]
 # Ten times as many snapshots make both errors about three times smaller: they fall as
 # $1 / \sqrt L$. This is the convergence that the paper states in (29). (Subtracting the mean shifts
-# the limit slightly, as [notebook 13](13_readings_and_errata.ipynb#subtracting-the-mean-changes-the-limits)
+# the limit slightly, as [notebook 13](13_readings_and_errata.ipynb#Subtracting-the-mean-changes-the-limits)
 # shows.) The paper's algorithm uses $T$, and so shall we.
 #
 # ## Fig. 3, the estimated eigenvalues
@@ -212,6 +219,8 @@ exact_values, values = np.linalg.eigvalsh(Sigma)[::-1], np.linalg.eigvalsh(T)[::
 asymptotic_rank, index = 2 * n_bands * half_width * N / np.pi, np.arange(1, N + 1)
 
 
+# %% tags=["hide-input"]
+# Draw the estimated eigenvalues over the exact ones.
 def draw_eigenvalues(ax):
     ax.plot(index, values, linewidth=0.8, markersize=3, label="estimate (28)", **ROLES["subspace"])
     ax.plot(index, exact_values, "--", color=COLORS["truth"], label="exact covariance")
@@ -219,7 +228,9 @@ def draw_eigenvalues(ax):
     ax.legend()
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The exact eigenvalues form a plateau and then drop. The estimated ones form a slope, which
+# starts higher. Both come down to a flat stretch near zero at the same index.
 fig, ax = plt.subplots()
 draw_eigenvalues(ax)
 in_cycles = ", ".join(f"{center / (2 * np.pi):.4f}" for center in centers)
@@ -256,9 +267,11 @@ plt.show()
 # Here $\arg\max_j$ means "the $j$ at which this is largest". Squaring only removes the sign of a
 # ratio. The rule needs no threshold, and no knowledge of the signal's power.
 #
-# It does have a weak point, which we can see by magnifying the noise eigenvalues.
+# Ratios depend on the small eigenvalues as much as on the large, so let us magnify those.
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The small eigenvalues, magnified. The exact ones level off at the noise variance. The
+# estimated ones scatter about it, sloping gently down, and the last one lies below zero.
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
 draw_eigenvalues(ax)
 ax.axhline(0, color=COLORS["truth"], linewidth=0.7)
@@ -268,46 +281,79 @@ ax.set_title("The noise eigenvalues scatter about the noise variance, and end be
 plt.show()
 
 # %% [markdown]
-# A true covariance matrix has no negative eigenvalue, but the estimate $T$ does. Even our
-# $3 \times 3$ example has one: its eigenvalues are $5/3$, $2/3$ and $-1/3$. The cause is that each
-# lag is averaged over a different set of products, so the averages need not fit together. In that
-# example the corner entry, $-1$, comes from a single product, and is larger in size than the
-# variance $2/3$. No real signal could do that: $y(1) + y(3)$ would have the variance
-# $2/3 + 2/3 - 2$, which is negative.
+# ### Why an eigenvalue is negative
 #
-# So somewhere the sorted eigenvalues pass through zero, at a place that we call the **zero
-# crossing**. If one of them lands very near zero, dividing by it gives a huge ratio.
+# They level off near the noise variance. But the last is negative, which no true covariance allows.
+# It comes from subtracting the mean. The entries of each $\tilde y_k$ then add up to zero. So do
+# the entries of $S$, and those of $T$, since replacing a diagonal by its mean keeps its total. (Add
+# up the entries of our $3 \times 3$ example, and see.) With $\mathbf 1$ a column of ones,
 #
-# Change the end of our list of six, and see what happens:
+# $$
+# \mathbf 1^\top T\, \mathbf 1 = \mathbf 1^\top S\, \mathbf 1
+# = \frac1L \sum_k (\mathbf 1^\top \tilde y_k)^2 = 0 .
+# $$
+#
+# If all the eigenvalues were positive, this would be positive too. So the smallest is at most zero,
+# however many snapshots we have, and however strong the noise is. We check by leaving the means in.
+
+# %%
+with_means = drawn.snapshots.T @ drawn.snapshots / L
+kept = toeplitz([np.diagonal(with_means, lag).mean() for lag in range(N)])
+assert abs(T.sum()) < 1e-9 * np.abs(T).sum()
+print(f"Smallest eigenvalue with the means subtracted: {values[-1]:+.3f}")
+print(f"Smallest eigenvalue with the means left in:    {np.linalg.eigvalsh(kept)[0]:+.3f}")
+
+# %% [markdown]
+# Leaving the means in is no general cure. A sensor's offset would then count as a signal. And in very
+# clean data the errors of $T$ are larger than the noise variance, and push many eigenvalues below
+# zero, with or without the means (exercise 2).
+#
+# ### A floor under the eigenvalues
+#
+# An eigenvalue near zero spoils the rule, because dividing by it gives a huge ratio. In the first two
+# rows of this table there are still two large eigenvalues, but the rule answers 4.
 #
 # | $j$ | 1 | 2 | 3 | 4 | 5 | 6 |
 # |---|---|---|---|---|---|---|
 # | $\lambda_j$ | 9 | 8 | 0.5 | 0.3 | 0.001 | $-0.4$ |
 # | $\lambda_j / \lambda_{j+1}$ | 1.1 | 16 | 1.7 | **300** | $-0.0025$ | |
+# | $g_j$ | 9.4 | 8.4 | 0.9 | 0.8 | 0.8 | 0.8 |
+# | $g_j / g_{j+1}$ | 1.1 | **9.3** | 1.1 | 1 | 1 | |
 #
-# There are still two large eigenvalues, but the rule now answers 4. We shall look at two ways to
-# keep it away from the zero crossing.
+# The last eigenvalue is $-0.4$, so the estimates have errors of at least 0.4, and anything smaller
+# may be mostly error. We raise all of those to that **floor** $f$, so that they are equal and none
+# can give a large ratio. Then we add $f$ to every eigenvalue, which shrinks the ratios between
+# small ones and hardly changes those between large ones:
 #
-# ### Limiting the search to N/2
+# $$
+# g_j = \max(\lambda_j, f) + f .
+# $$
 #
-# In the last figure the zero crossing is near the end of the list. So the simplest remedy is to
-# search only the first half, $j \le N/2$. In the table that leaves 1.1, 16 and 1.7, and the answer
-# is 2 again. We call this the rule **limited to N/2**.
+# Rule (52) on the $g_j$ answers 2 again. We call this the **regularised** rule, and it is the one
+# that these lessons and the library use. Two details complete it.
+#
+# - **The floor** is $-\lambda_N$, or the value that a tenth of the eigenvalues lie below, whichever
+#   is larger. The second protects us when $\lambda_N$ happens to be near zero. It belongs to the
+#   noise, unless the bands fill nine tenths of the spectrum.
+# - **The search starts at $j = 2\nu$,** for $\nu$ bands. Even a band of zero width gives two large
+#   eigenvalues, one for a cosine and one for a sine.
+#
+# The floor is our addition to the paper's rule.
+# [Notebook 13](13_readings_and_errata.ipynb#The-range-of-the-rank-rule) compares it with other
+# remedies, and asks which the authors may have used.
 
 # %%
-ratios = (values[:-1] / values[1:]) ** 2
-limited = 1 + np.argmax(ratios[: N // 2])
-assert limited == ratio_rank(values, guard=False, max_rank=N // 2)
-print(f"The asymptotic rank is {asymptotic_rank:.1f}, and the rule limited to N/2 finds {limited}")
+f = max(np.quantile(values, 0.1), -values[-1])
+g = np.maximum(values, f) + f
+rank = 2 * n_bands + np.argmax((g[:-1] / g[1:])[2 * n_bands - 1 :])
+assert np.allclose(g, guarded_eigenvalues(values))  # the library's name for the g_j
+assert rank == ratio_rank(values, min_rank=2 * n_bands)
+print(f"The asymptotic rank is {asymptotic_rank:.1f}, and the rule finds {rank}")
 
 # %% [markdown]
-# The paper's search runs to $N - 1$, and stopping at $N/2$ is our amendment. With that amendment,
-# we reproduce what the arXiv text reports of its simulations
-# ([notebook 13](13_readings_and_errata.ipynb#the-range-of-the-rank-rule)). We have not seen the
-# paper's figures, which its arXiv source lacks.
+# ### What noise does to the rank
 #
-# Here are the squared ratios of our example at three noise levels, with the same sinusoids in each.
-# The limited rule takes the highest point to the left of the shading.
+# Here are the ratios of our example at three noise levels, with the same sinusoids in each.
 
 
 # %%
@@ -315,18 +361,22 @@ def eigenvalues_of(snapshots):
     return np.linalg.eigvalsh(covariance.toeplitz_covariance(snapshots))[::-1]
 
 
+# %% tags=["hide-input"]
+# Figure: The ratio of each eigenvalue to the next, at three noise levels. In weak noise it has
+# its peak a little after the asymptotic rank. In stronger noise the peak is lower and earlier. In
+# the strongest there is no peak.
 def draw_ratios(ax, snr_db):
     noisy = model.simulate(centers, half_width, rng=seed, **settings | {"snr_db": snr_db})
     values = eigenvalues_of(noisy.snapshots)
-    ax.semilogy(index[:-1], (values[:-1] / values[1:]) ** 2, color=COLORS["subspace"], linewidth=1)
-    ax.axvspan(N // 2 + 0.5, N, color=COLORS["data"], alpha=0.15, linewidth=0, label="not searched")
+    g, found = guarded_eigenvalues(values), ratio_rank(values, min_rank=2 * n_bands)
+    ratios = g[:-1] / g[1:]
+    ax.plot(index[:-1], ratios, color=COLORS["subspace"], linewidth=1)
+    ax.plot(found, ratios[found - 1], ls="", label="largest ratio", **ROLES["subspace"])
     ax.axvline(asymptotic_rank, color=COLORS["truth"], ls="--", lw=0.8, label="asymptotic rank")
-    ax.set_title(f"{snr_db:g} dB: rank {ratio_rank(values, guard=False, max_rank=N // 2)}")
-    ax.set(xlabel="index $j$", ylabel=r"$(\lambda_j / \lambda_{j+1})^2$", ylim=(0.8, 300))
-    ax.set_yticks([1, 10, 100], [1, 10, 100])
+    ax.set(title=f"{snr_db:g} dB: rank {found}", xlabel="index $j$", ylabel="$g_j / g_{j+1}$")
+    ax.set_ylim(0.95, max(3, 1.05 * ratios.max()))
 
 
-# %%
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 3.2), sharey=True)
 for ax, level in zip(axes, (25, 5, -10), strict=True):
     draw_ratios(ax, level)
@@ -334,96 +384,17 @@ for ax, level in zip(axes, (25, 5, -10), strict=True):
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
 plt.show()
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The ratio of each eigenvalue to the next, with a slider for the signal-to-noise ratio. The
+# peak near the asymptotic rank grows as the noise falls.
 slider(draw_ratios, snr_db=np.arange(-20, 45, 5))
 
 # %% [markdown]
-# With the default parameters, the three panels show this:
-#
 # - At 25 dB the peak comes after the asymptotic rank. The eigenvalues of the transition region
 #   (notebook 03) stand above the noise, so the rule counts them too.
 # - At 5 dB the noise hides the smallest of those eigenvalues, so the peak is lower and earlier.
 # - At $-10$ dB no peak is left, and the rule picks whichever ratio is largest by chance.
 #
-# The spikes on the right come from the zero crossing. Where one is higher than the true peak, a
-# search of the whole list would choose it.
-#
-# ### The limit fails in clean data
-#
-# One would expect less noise to help. But the errors in $T$ come mostly from the random frequencies
-# and amplitudes, so they stay when the noise goes. The noise was in fact useful: it added
-# $\sigma_w^2$ to every eigenvalue, which held most of them above zero. With less noise more of them
-# are negative, and the zero crossing moves to the left. It can move into the first half.
-#
-# To show this we go back to the narrower bands of notebook 00, with $W = 0.1$, whose asymptotic
-# rank is 12.7. Here is one set of sinusoids at two noise levels. We chose a draw in which this
-# happens, and will measure below how often the rule goes wrong.
-
-# %%
-fig, axes = plt.subplots(1, 2, figsize=(8.5, 3.3), sharey=True)
-for ax, level in zip(axes, (15, 40), strict=True):
-    chosen = eigenvalues_of(model.simulate([0.94, 1.59], 0.1, snr_db=level, rng=3).snapshots)
-    cut = ratio_rank(chosen, guard=False, max_rank=50)
-    ax.plot(np.arange(1, 101), chosen, ".", color=COLORS["subspace"], label="eigenvalues of $T$")
-    ax.axhline(0, color=COLORS["truth"], linewidth=0.7)
-    ax.axvline(12.7, color=COLORS["truth"], ls="--", lw=0.8, label="asymptotic rank")
-    ax.axvline(cut + 0.5, color=COLORS["truth"], linestyle=":", label="where the limited rule cuts")
-    ax.axvspan(50.5, 100, color=COLORS["data"], alpha=0.15, linewidth=0, label="not searched")
-    ax.set(title=f"{level} dB: rank {cut}", xlabel="index $j$")
-    ax.set_yscale("symlog", linthresh=1e-3)
-axes[0].set_ylabel("eigenvalue (log scale\nabove and below zero)")
-fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
-plt.show()
-
-# %% [markdown]
-# Both panels should give a rank near the asymptotic 12.7 (dashed). On the left the rule cuts a
-# little after it, as usual, where the signal eigenvalues fall towards the noise. On the right the
-# signal is the same, but the rule cuts at the zero crossing, and finds twice the rank on the left.
-#
-# ### The regularised rule
-#
-# The second remedy removes the cause: it lets no eigenvalue be near zero. Go back to the list of
-# six. Its last eigenvalue is $-0.4$, and the true one cannot be negative, so the estimates have
-# errors of at least 0.4. Any eigenvalue under 0.4 may therefore be mostly error. We raise all of
-# those to 0.4, so that they are equal and none can give a large ratio. Then we add 0.4 to every
-# eigenvalue, which shrinks the ratios between small ones and hardly changes those between large ones.
-#
-# | $j$ | 1 | 2 | 3 | 4 | 5 | 6 |
-# |---|---|---|---|---|---|---|
-# | $\lambda_j$ | 9 | 8 | 0.5 | 0.3 | 0.001 | $-0.4$ |
-# | raised to at least 0.4 | 9 | 8 | 0.5 | 0.4 | 0.4 | 0.4 |
-# | plus 0.4, which gives $g_j$ | 9.4 | 8.4 | 0.9 | 0.8 | 0.8 | 0.8 |
-# | $g_j / g_{j+1}$ | 1.1 | **9.3** | 1.1 | 1 | 1 | |
-#
-# The answer is 2, and we searched the whole list. This is the **regularised** rule. It is ours, not
-# the paper's. With a floor $f$ in place of 0.4, it applies (52) to
-#
-# $$
-# g_j = \max(\lambda_j, f) + f .
-# $$
-#
-# Two details complete it.
-#
-# - **The floor.** In the example $f = -\lambda_N$. But $\lambda_N$ can be near zero by chance, and
-#   then it would protect nothing. So we also find the value that a tenth of the eigenvalues lie
-#   below. That value belongs to the noise, unless the bands fill nine tenths of the spectrum. The
-#   floor is that value or $-\lambda_N$, whichever is larger. If they are 0.02 and 0.001, for
-#   example, then $f = 0.02$.
-# - **The smallest rank.** Even a band of zero width gives two large eigenvalues, one for a cosine
-#   and one for a sine. So with $\nu$ bands the search starts at $j = 2\nu$.
-#
-# In the library, the argument `guard` switches the regularisation on, and it is on by default.
-
-# %%
-f = max(np.quantile(values, 0.1), -values[-1])
-g = np.maximum(values, f) + f
-rank = 2 * n_bands + np.argmax((g[:-1] / g[1:])[2 * n_bands - 1 :])
-assert np.allclose(g, guarded_eigenvalues(values))
-assert rank == ratio_rank(values, min_rank=2 * n_bands)
-print(f"On the example of Fig. 3, the regularised rule finds {rank}")
-print(f"On the 40 dB draw of the last figure, it finds {ratio_rank(chosen, min_rank=4)}")
-
-# %% [markdown]
 # ## The half-width and the noise variance
 #
 # Notebook 03 found that $\nu$ bands of half-width $W$ give the rank $2\nu W N / \pi$. For example,
@@ -436,8 +407,8 @@ print(f"On the 40 dB draw of the last figure, it finds {ratio_rank(chosen, min_r
 #
 # The eigenvalues after the first $\hat n$ give the noise variance, since in the exact matrix they
 # all equal $\sigma_w^2$. The paper takes the smallest of them (30). We have seen that in $T$ the
-# smallest is negative, so we take their median instead. (In very clean data even the median is
-# mostly estimation error, and says only that the noise is weak.)
+# smallest is never positive, so we take their median instead. (In very clean data even the median
+# is mostly estimation error, and says only that the noise is weak.)
 #
 # Subtracting the noise then leaves the signal. Its covariance is $\hat K = T - \hat\sigma_w^2 I$
 # (31), and its total power is $\hat\sigma_x^2 = \hat\Sigma(0) - \hat\sigma_w^2$ (32).
@@ -454,8 +425,7 @@ print(f"signal power    {T[0, 0] - noise:7.3f}, truth {n_bands * power:.3f}")
 # ## On the paper's random trials
 #
 # One example settles nothing, so we repeat the experiment on many. Each *trial* draws two bands at
-# random, as the paper's Section VIII does, and simulates snapshots from them. We find the rank in
-# three ways: limited to N/2, regularised, and as printed in the paper, with neither remedy.
+# random, as the paper's Section VIII does, and simulates snapshots from them.
 #
 # We judge a rank by the half-width that it gives, and also by the centres that it leads to. For
 # the centres we call `fit_lags`, which finishes the ten-line method of notebook 00 with a given
@@ -466,97 +436,61 @@ print(f"signal power    {T[0, 0] - noise:7.3f}, truth {n_bands * power:.3f}")
 # We say that a trial ends in a **gross error** if its centre error is over 2%, or if the rank is too
 # low to give two centres.
 
+
 # %%
-rules = {
-    "limited to N/2": {"guard": False, "max_rank": N // 2},
-    "regularised": {"min_rank": 4},
-    "as printed": {"guard": False},
-}
+def score(lags, truth, rank):
+    fit = fit_lags(lags, 2, rank=rank)
+    too_low = fit.rank > rank  # the library had to raise it to find two centres
+    gross = too_low or center_error(fit.centers, truth.centers) > 0.02
+    return half_width_from_rank(rank, N, 2) / truth.half_width - 1, gross
 
 
-def trial(rng, rules, **settings):
+def trial(rng, **settings):
     truth, drawn = draw_trial(rng, **settings)
     lags = covariance.lag_covariances(drawn.snapshots)
     values = np.linalg.eigvalsh(toeplitz(lags))
-    ranks = {name: ratio_rank(values, **options) for name, options in rules.items()}
-    fits = {rank: fit_lags(lags, 2, rank=rank) for rank in set(ranks.values())}
-    scores = {"noise": covariance.noise_floor(values, ranks["regularised"])}
-    for name, rank in ranks.items():
-        too_low = fits[rank].rank > rank  # the library had to raise it to find two centres
-        gross = too_low or center_error(fits[rank].centers, truth.centers) > 0.02
-        scores[name] = half_width_from_rank(rank, N, 2) / truth.half_width - 1, gross
-    return scores
+    rank = ratio_rank(values, min_rank=4)
+    return {
+        "scores": score(lags, truth, rank),
+        "noise": covariance.noise_floor(values, rank),
+        "no floor": score(lags, truth, ratio_rank(values, guard=False)),
+    }
 
 
-def gross_error_rate(scores):
-    rate = np.mean(scores[:, 1])
-    return rate, np.sqrt(rate * (1 - rate) / len(scores))  # and its standard error
-
-
-# %%
+# %% tags=["hide-input"]
+# Run the trials, and sum them up.
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
-trials = MonteCarlo(n_trials, **runner).run(trial, rules=rules, **settings)
-width_error = {name: np.median(trials[name][:, 0]) for name in rules}
-rates = {name: gross_error_rate(trials[name]) for name in rules}
-print("rule             median error of the half-width   gross errors ± standard error")
-for name, (rate, margin) in rates.items():
-    print(f"{name:17}{width_error[name]:+30.0%}   {rate:12.1%} ± {margin:.1%}")
+trials = MonteCarlo(n_trials, **runner).run(trial, **settings)
+width_error = np.median(trials["scores"][:, 0])
+rate, without_floor = (np.mean(trials[name][:, 1]) for name in ("scores", "no floor"))
+print(f"Median error of the half-width, in {n_trials} trials: {width_error:+.0%}")
+print(f"Gross errors: {rate:.1%} of the trials, or {without_floor:.0%} with no floor")
 
-# %%
 noise_ratio, true_noise = np.nan, 10 ** (-snr_db / 10)
 if true_noise > 0:
     low, noise_ratio, high = np.quantile(trials["noise"] / true_noise, [0.1, 0.5, 0.9])
-    print(f"Estimated noise variance over the true one: median {noise_ratio:.2f},", end=" ")
+    print(f"Estimated noise variance over the true one: median {noise_ratio:.2f},")
     print(f"and from {low:.2f} to {high:.2f} in 80% of trials")
 
 summary = {
-    "printed_miss_rate": rates["as printed"][0],
-    "guarded_miss_rate": rates["regularised"][0],
-    "median_width_error": width_error["regularised"],
+    "printed_miss_rate": without_floor,
+    "guarded_miss_rate": rate,
+    "median_width_error": width_error,
     "noise_floor": noise_ratio,
 }
 save_summary(results_dir, "04_covariance_and_rank", summary)
 
 # %% [markdown]
-# At the paper's 15 dB, the rule as printed often cuts at the zero crossing, and a gross error
-# follows. The rank then includes many eigenvectors of the noise. Their angles (notebook 00) lie all
-# over the spectrum, and pull the centres away from the bands. Either remedy makes that rare.
+# The floor matters. Without it the rule often cuts near the end of the list, and keeps many
+# eigenvectors of the noise. Their angles (notebook 00) lie all over the spectrum, and pull the
+# centres away from the bands.
 #
-# Even with a remedy the half-width comes out too large, as the paper's text also reports, because
-# the rule counts the transition region. This small excess does the centres little harm. The extra
-# eigenvectors belong to the transition region, so their energy lies at the two edges of a band
-# (notebook 02). They add angles on both sides of the centre, which leaves the mean angle nearly
-# unchanged. [Notebook 14](14_second_order.ipynb) estimates the excess and subtracts it. A rank that
-# is too low would be worse, since it would throw part of the signal away.
-#
-# ### Gross errors against SNR
-#
-# At 15 dB there is little to choose between the two remedies. Now we vary the noise, and keep the
-# same bands and sinusoids at every level.
-
-# %%
-levels = [10, 20, 30, 40]
-remedies = {name: rules[name] for name in ("limited to N/2", "regularised")}
-fewer = MonteCarlo(max(1, 3 * n_trials // 10), **runner)
-sweep = [fewer.run(trial, rules=remedies, **settings | {"snr_db": level}) for level in levels]
-curves = {name: np.array([gross_error_rate(each[name]) for each in sweep]) for name in remedies}
-print(f"{'SNR (dB)':15}" + "".join(f"{level:7}" for level in levels))
-for name, curve in curves.items():
-    print(f"{name:15}" + "".join(f"{rate:7.1%}" for rate in curve[:, 0]))
-
-# %%
-fig, ax = plt.subplots()
-for (name, curve), role in zip(curves.items(), ("subspace", "corrected"), strict=True):
-    ax.errorbar(levels, *100 * curve.T, capsize=3, label=name, **ROLES[role])
-ax.set(xlabel="SNR (dB)", ylabel="gross errors (% of trials)", xticks=levels, ylim=(0, None))
-ax.set_title(f"{fewer.n_trials} trials at each SNR; the bars are one standard error")
-ax.legend(loc="upper left")
-plt.show()
-
-# %% [markdown]
-# At the paper's sizes, **the rule limited to N/2 gets worse as the data get cleaner, and the
-# regularised rule does not.** This is the main reason to regularise, and to use that rule on your
-# own data. A second reason is that the limited rule cannot find a rank above $N/2$ (exercise 2).
+# The half-width comes out too large, as the paper's text also reports, because the rule counts the
+# transition region. This small excess does the centres little harm. The extra eigenvectors have their
+# energy at the two edges of a band (notebook 02). They add angles on both sides of the centre, which
+# leaves the mean angle nearly unchanged. [Notebook 14](14_second_order.ipynb#2.-A-corrected-rank-rule)
+# estimates the excess and subtracts it. A rank that is too low would be worse, since it would throw
+# part of the signal away.
 #
 # ## A first estimate of the centre
 #
@@ -607,7 +541,7 @@ else:
 # ## Exercises
 #
 # **1. Too few snapshots.** Take one band with $W = 0.3$, at 20 dB, with $N = 400$ and only $L = 3$.
-# The asymptotic rank is 76. Predict roughly what the regularised rule finds.
+# The asymptotic rank is 76. Predict roughly what the rule finds.
 #
 # <details><summary>Solution</summary>
 #
@@ -625,27 +559,23 @@ else:
 #
 # </details>
 #
-# **2. Too many signal eigenvalues.** Let two bands with $W = 0.5$ fill 64% of the spectrum. What do
-# the limited and the regularised rule find at $N = 100$? Could any rule work if one band filled the
-# whole spectrum?
+# **2. Clean data.** Simulate the bands of Fig. 3 at 5 dB and at 40 dB, and count the negative
+# eigenvalues of $T$. Which has more? Does the rule still find the rank at 40 dB?
 #
 # <details><summary>Solution</summary>
 #
-# The asymptotic rank is 64, so the true drop lies beyond the limit of 50. The limited rule sees
-# only signal eigenvalues, and picks whichever of their ratios is largest by chance. In the code
-# below it answers 2. The regularised rule searches the whole list, and finds 69.
-#
-# No rule can work if a band fills the whole spectrum. The signal is then white, and
-# $\Sigma = (\sigma^2 + \sigma_w^2) I$ has no drop at all. A covariance can tell signal from noise
-# only if some frequencies are free of signal.
+# The clean data have more. At 5 dB the only negative eigenvalue is the one that subtracting the mean
+# makes. But the errors in $T$ come mostly from the random frequencies and amplitudes, so they stay
+# when the noise goes. At 40 dB the small eigenvalues are those errors, scattered about a noise
+# variance of almost zero, and many are negative. The floor is at least as large as the errors, so the
+# rule still finds a rank a little above the asymptotic 37.
 #
 # ```python
-# wide = model.simulate([0.8, 2.2], 0.5, rng=0)
-# of_wide = eigenvalues_of(wide.snapshots)
-# limited, regularised = ratio_rank(of_wide, guard=False, max_rank=50), ratio_rank(of_wide)
-# print(f"Limited to N/2: {limited}. Regularised: {regularised}.")
-# assert (limited, regularised) == (2, 69)
-# assert np.allclose(model.covariance_matrix(50, np.pi / 2, np.pi / 2, 1.0, 0.1), 1.1 * np.eye(50))
+# for level in (5, 40):
+#     of_level = eigenvalues_of(model.simulate([1.976, 2.64], 0.292, snr_db=level, rng=0).snapshots)
+#     negative, found = np.sum(of_level < 0), ratio_rank(of_level, min_rank=4)
+#     print(f"{level} dB: {negative} negative, rank {found}")
+#     assert 37 <= found <= 48 and (negative == 1 if level == 5 else negative > 1)
 # ```
 #
 # </details>
@@ -696,8 +626,8 @@ else:
 # - One recording shows one frequency, however long it is. Learning a band takes many snapshots.
 # - The Toeplitz estimate (28) averages over snapshots and over time. Its signal eigenvalues are
 #   distorted, but they come down to the noise at the same index as the exact ones.
-# - The eigenvalue-ratio rule (52) finds that index, if we keep it away from the zero crossing.
-#   Limiting it to N/2 is enough at the paper's 15 dB. Cleaner data need the regularised rule.
+# - The eigenvalue-ratio rule (52) finds that index. Subtracting the mean leaves an eigenvalue at or
+#   below zero, so we first put a floor under them all.
 # - The rank gives the half-width, somewhat too large. The remaining eigenvalues give the noise
 #   variance.
 #

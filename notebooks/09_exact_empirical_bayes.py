@@ -74,8 +74,8 @@ for count in (10, 100, 1000):
 # 1.6 in $P$ makes a frequency five times less likely. Here are both curves for the tone alone.
 
 # %% tags=["hide-input"]
-# Figure: A tone's periodogram, which has a broad peak, and its likelihood, which is a spike about a
-# tenth as wide at the same place.
+# Figure: A tone's periodogram, which has a broad peak, and its likelihood, which is a far narrower
+# spike at the same place.
 bins = np.linspace(-1.5, 1.5, 601)
 peak = 50 * np.sinc(bins) ** 2
 fig, ax = plt.subplots(figsize=(7.5, 2.6))

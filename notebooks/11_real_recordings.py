@@ -3,7 +3,8 @@
 #
 # **Does the marginal method work on data that did not come from its model?** We try a cycle that
 # wanders, one that cannot, a hum that drifts, and a heartbeat, which is no sinusoid at all. For
-# each we know the answer by another route, so we can check.
+# each we know the answer by another route, so we can check. The heartbeat also gives the paper's
+# subspace method a band that is wide enough for it to measure.
 #
 # You need the marginal method of [notebook 09](09_exact_empirical_bayes.ipynb). The records ship
 # inside statsmodels and sleepecg, which the `data` extra installs.
@@ -14,26 +15,29 @@
 # change within a snapshot is averaged out, so **the spread depends on the snapshot length**. The
 # library can choose that length, but here we give it, so that our checks can use the same one.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import warnings
 from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks, periodogram
+from scipy.signal import find_peaks, periodogram, resample_poly
 from scipy.stats import binomtest
 
 import ebfreq
 from ebfreq.experiments import require
-from ebfreq.plots import COLORS, use_style
+from ebfreq.plots import COLORS, ROLES, shade_bands, use_style
 from ebfreq.plots.fit import plot_band
+from ebfreq.subspace import fit_subspace
 
 use_style()
 warnings.simplefilter("ignore", ebfreq.FitWarning)  # the tables print them
 require("data", "statsmodels", "sleepecg")
 
-# %%
+# %% tags=["hide-input"]
+# Import the packages that hold the records.
 from sleepecg import detect_heartbeats, get_toy_ecg
 from statsmodels.datasets import co2, sunspots
 
@@ -44,7 +48,8 @@ ecg_seconds = 10
 heartbeat_seconds = 4
 figure_dir = None  # accepted as in the other notebooks, but this one saves no figure
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 for name, value, least, most in (
     ("sunspot_years", sunspot_years, 22, 100),
     ("co2_weeks", co2_weeks, 104, 520),
@@ -59,7 +64,8 @@ for name, value, least, most in (
 # and by the paper's subspace method.
 
 
-# %%
+# %% tags=["hide-input"]
+# Draw a record, and fit it by both methods.
 def show(times, values, **labels):
     _, ax = plt.subplots(figsize=(10, 2.2))
     ax.plot(times, values, color=COLORS["data"], linewidth=0.8)
@@ -88,25 +94,32 @@ def analyse(values, unit, start=0, drift="auto", **options):
 # %%
 spots = sunspots.load_pandas().data
 years, counts = spots.YEAR.to_numpy(), spots.SUNACTIVITY.to_numpy()
+
+# %% tags=["hide-input"]
+# Figure: The yearly sunspot number over three centuries. It rises and falls about every eleven
+# years, to maxima of very different heights.
 show(years, counts, xlabel="year", ylabel="sunspot number")
 
 # %% [markdown]
 # With one sample a year, `fs=1` gives frequencies in cycles a year. The heights of the maxima also
 # rise and fall, over about a century. That slow cycle is not the one we want, so we give a range to
-# search, with the argument `band`.
+# search, with the argument `band`. We leave out the last few years, which do not fill a snapshot.
 
 # %%
+# Figure: The sunspots' mean periodogram with the fitted band, each snapshot's frequency scattered
+# about its centre, and their histogram with the prior.
 yearly = {"fs": 1, "band": (0.05, 0.15)}
-fit = analyse(counts, "cycles/year", years[0], snapshot_length=sunspot_years, **yearly)
+whole = counts[: counts.size // sunspot_years * sunspot_years]
+fit = analyse(whole, "cycles/year", years[0], snapshot_length=sunspot_years, **yearly)
 
 # %% [markdown]
-# Read the figure from left to right.
+# The figure has three panels.
 #
-# - **On the left** is the mean periodogram. Its peak is far wider than the shaded band, because a
+# - **The first** is the mean periodogram. Its peak is far wider than the shaded band, because a
 #   short snapshot blurs even a steady sinusoid over a DFT bin or so. The orange curve is what
 #   remains once each snapshot's fitted sinusoid is subtracted.
-# - **In the middle** is each snapshot's frequency. The scatter of these dots is the wander.
-# - **On the right** is their histogram, with the prior that was learned.
+# - **The second** is each snapshot's frequency. The scatter of these dots is the wander.
+# - **The third** is their histogram, with the prior that was learned.
 #
 # The table gives the same in numbers. Its *level* compares a band's power with the strongest
 # band's, so with one band it is 0 dB. Its *kind* says how the frequency behaves, and which prior
@@ -128,7 +141,9 @@ print(f"fitted:  period {1 / fit.centers[0]:.1f} years, spread {fit.spreads[0]:.
 
 # %%
 for length in sorted({28, sunspot_years, 44, 77}):
-    other = ebfreq.estimate(counts, 1, snapshot_length=length, **yearly)
+    other = ebfreq.estimate(
+        counts[: counts.size // length * length], 1, snapshot_length=length, **yearly
+    )
     low, high = other.confidence_interval().half_widths[0] / np.sqrt(3)
     print(
         f"{other.n_snapshots:2} snapshots of {length} years: "
@@ -152,7 +167,7 @@ for length in sorted({28, sunspot_years, 44, 77}):
 
 # %%
 noise_like = {"method": "gaussian", "prior": "resonance", "snapshot_length": sunspot_years}
-resonance = ebfreq.estimate(counts, 1, **noise_like, **yearly)
+resonance = ebfreq.estimate(whole, 1, **noise_like, **yearly)
 variances = [counts[start : start + sunspot_years].var() for start in fit.snapshot_starts]
 weighted = np.average(fit.frequencies[:, 0], weights=variances)
 low, high = resonance.confidence_interval().centers[0]
@@ -171,14 +186,20 @@ print(f"fitted as a resonance:          {resonance.centers[0]:.3f} ({low:.3f} to
 
 # %%
 gas = co2.load_pandas().data.co2
-show(gas.index, gas, xlabel="year", ylabel="carbon dioxide (ppm)")
 print(f"{gas.isna().sum()} of {gas.size} weeks are missing")
+
+# %% tags=["hide-input"]
+# Figure: Weekly carbon dioxide over four decades: a steady rise with a small yearly ripple, and a
+# few gaps in the early years.
+show(gas.index, gas, xlabel="year", ylabel="carbon dioxide (ppm)")
 
 # %% [markdown]
 # The library removes each snapshot's mean and slope, which takes care of the trend. With
 # `nan_policy="omit"` it leaves out the snapshots that have a gap.
 
 # %%
+# Figure: The mean periodogram peaks at one cycle a year, and the snapshots' frequencies differ from
+# that by little more than their error bars.
 weekly = {"fs": 365.25 / 7, "band": (0.5, 1.5), "nan_policy": "omit"}
 start = gas.index[0].year + gas.index[0].day_of_year / 365
 fit = analyse(gas, "cycles/year", start, snapshot_length=co2_weeks, **weekly)
@@ -199,6 +220,10 @@ print(f"the centre's interval, {low:.3f} to {high:.3f}, holds one cycle a year: 
 
 # %%
 ecg, rate = get_toy_ecg()
+
+# %% tags=["hide-input"]
+# Figure: Four seconds of an electrocardiogram: a sharp spike at each beat, with slower waves
+# between.
 show(np.arange(4 * rate) / rate, ecg[: 4 * rate], xlabel="time (s)", ylabel="ECG (mV)")
 
 # %% [markdown]
@@ -214,6 +239,8 @@ show(np.arange(4 * rate) / rate, ecg[: 4 * rate], xlabel="time (s)", ylabel="ECG
 # The correlation is still learned from the data.
 
 # %%
+# Figure: The hum's peak in the mean periodogram, each snapshot's frequency drifting slowly just
+# under 60 Hz, and their histogram with the prior.
 mains = {"fs": rate, "snapshot_length": round(ecg_seconds * rate), "band": (58, 62)}
 fit = analyse(ecg, "Hz", drift=True, **mains)
 
@@ -320,7 +347,10 @@ for name, half in ("first", early), ("second", ~early):
     taper, n_partials, smoothing = settings[best]
     print(f"{name} half: {taper} taper, {n_partials} partial(s), smoothing {smoothing} snapshots")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The heart rate against time. The fit with harmonics and the squared difference both follow
+# the beat detector's line, with a few outliers. The fit of one sinusoid lies far from it, mostly
+# above.
 times, found = with_harmonics.times, with_harmonics.frequencies[:, 0]
 present = with_harmonics.presence[:, 0] > 0.5
 fig, ax = plt.subplots(figsize=(10, 3.6))
@@ -341,7 +371,8 @@ plt.show()
 # counting heads in tosses of a coin. We call it a tie unless a coin would give so uneven a count
 # less than 5% of the time.
 
-# %%
+# %% tags=["hide-input"]
+# Score each method against the detector.
 rates = {
     "one sinusoid": one_sinusoid.frequencies[:, 0],
     "squared difference": rival,
@@ -356,7 +387,8 @@ for name, each in errors.items():
     medians = (f"{np.median(each[rows]):10.1%}" for rows in groups.values())
     print(f"{name:18}", *medians, f"{np.sum(each > 0.05):8} of {scored.sum()}")
 
-# %%
+# %% tags=["hide-input"]
+# Count the snapshots in which our fit is closer.
 for name, rows in groups.items():
     closer = np.sum(errors["with harmonics"][rows] < errors["squared difference"][rows])
     leader = "ours leads" if closer > rows.sum() / 2 else "the rival leads"
@@ -374,12 +406,80 @@ for name, rows in groups.items():
 # no one fundamental. The fit shows this by a lower presence. The heart has not stopped, but the
 # model has stopped describing it. To time single beats, use the detector.
 #
+# ## A band that the paper's method can measure
+#
+# So far the subspace method has reported a half-width of half a bin each time. That is the least
+# that it can report, and it means only that the wander was too small for it. It needs a band
+# several bins wide, and enough snapshots to fill it.
+#
+# The heart rate is such a band. It wanders by a few tenths of a hertz, and a snapshot of ten seconds
+# has bins of 0.1 Hz. We take the squared difference, whose fundamental is strong, and keep its
+# frequencies up to 3 Hz, which leaves out the other partials. The method uses only the covariance,
+# so it does not mind that the rate changes within a snapshot.
+#
+# If it is measuring the heart, and not its own resolution, then longer snapshots should give a
+# larger rank and about the same half-width in hertz.
+
+# %%
+pulses = np.diff(ecg) ** 2
+slow = resample_poly(pulses - pulses.mean(), 1, rate // 6)  # six samples a second
+to_hertz, by_seconds = 6 / (2 * np.pi), {}
+print("seconds    L   rank   width in bins   centre (Hz)   half-width (Hz)")
+for seconds in (4, 6, 8, 10, 15, 20, 30, 60):
+    rows = slow[: slow.size // (6 * seconds) * (6 * seconds)].reshape(-1, 6 * seconds)
+    paper = fit_subspace(rows, 1)
+    centre, reach = to_hertz * paper.centers[0], to_hertz * paper.half_width
+    print(f"{seconds:7}{len(rows):5}{paper.rank:7}{paper.rank / 2:16g}{centre:14.2f}{reach:18.2f}")
+    by_seconds[seconds] = rows, paper
+
+# %% [markdown]
+# The beat detector is again our check. Its rates have no sharp edges, so we give the half-width of
+# the uniform band that has the same standard deviation.
+
+# %%
+rows, paper = by_seconds[10]
+tens = [np.diff(beats[beats // (10 * rate) == row]) for row in range(len(rows))]
+beat_rates = np.array([rate / np.median(gap) for gap in tens])
+inside = np.abs(beat_rates - to_hertz * paper.centers[0]) <= to_hertz * paper.half_width
+print(f"Beat detector: centre {beat_rates.mean():.2f} Hz,", end=" ")
+print(f"half-width {np.sqrt(3) * beat_rates.std():.2f} Hz")
+print(f"The band from snapshots of ten seconds holds {inside.sum()} of its {inside.size} rates")
+
+# %% tags=["hide-input"]
+# Figure: Two panels. The eigenvalues of the heart's covariance, with a drop after the first few,
+# where the rule cuts. The detector's heart rate in each snapshot, which lies mostly inside the
+# band that the subspace method found, but above it near the start of the record.
+fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.2))
+shares = paper.eigenvalues[:30] / paper.eigenvalues[0]
+left.plot(np.arange(1, 31), shares, ls="", **ROLES["subspace"])
+left.axvline(paper.rank + 0.5, color=COLORS["truth"], linestyle=":", label="largest ratio")
+left.set(title=f"The rank is {paper.rank}", xlabel="index", ylabel="eigenvalue / the largest")
+left.legend()
+right.plot(
+    10 * np.arange(len(rows)) + 5, beat_rates, ls="", label="beat detector", **ROLES["truth"]
+)
+band = to_hertz * paper.centers, to_hertz * paper.half_width
+shade_bands(*band, ax=right, role="subspace", label="subspace method", horizontal=True)
+right.set(title="Snapshots of ten seconds", xlabel="time (s)", ylabel="heart rate (Hz)")
+right.margins(y=0.3)
+right.legend(loc="upper right", ncols=2)
+plt.show()
+
+# %% [markdown]
+# The rank grows with the length, as Theorem 1 says that it should, and the centre hardly moves. The
+# half-width is rough. It moves in steps of half a bin, which are coarse for short snapshots. And it
+# describes where most of the *power* lies, so it leaves out a few unusually fast or slow snapshots,
+# which the detector's figure includes. The last row rests on a handful of snapshots, and deserves
+# the least trust. So this is a rough success, on a band with soft edges, and not on the flat band
+# of steady tones that the paper simulates.
+#
 # ## What we learned
 #
 # - One call served every record, given a range to search and a snapshot length. We checked the
 #   results by counting cycles, by the calendar, by the phase and by detected beats.
 # - Real wander is often far under one DFT bin. The subspace method then finds the centre, but gives
-#   a half-width of about half a bin, whatever the true one is.
+#   a half-width of about half a bin, whatever the true one is. Where the band is several bins wide,
+#   as the heart rate's is, it measures the width too.
 # - Tell the fit what you know of the source. Drift widens an interval that would be too narrow, and
 #   harmonics find a rate that one sinusoid cannot.
 # - A simple method that is made for one kind of signal can do as well as this general one.

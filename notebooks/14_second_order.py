@@ -11,7 +11,8 @@
 # 3. **Does the MAP tend to the centre of the band,** as Remark 5 conjectures? You need
 #    [notebook 06](06_map.ipynb).
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.special import loggamma
@@ -48,7 +49,8 @@ scheduler = None
 checkpoint_dir = None
 results_dir = None
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 if n_samples < 21 or half_width > 0.94:
     raise ValueError(
         "part 3's bands must fit above 0: give n_samples over 20, half_width up to 0.94"
@@ -213,7 +215,10 @@ for W in (0.05, 0.1, 0.2, 0.5, 1.5):
     forms = landau_widom_excess(values, 100, 1), finite_size_excess(values, 100, 1, W)
     print("{:4}   {:12.2f}   {:11.3f}".format(W, *(np.abs(form - excess).max() for form in forms)))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The eigenvalues of the transition region against their index, for three widths, with two
+# predictions. The finite-size form passes through the points at every width. The Landau-Widom line
+# fits only the second panel.
 fig, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(8, 3.3))
 fine = 1 / (1 + np.geomspace(1e-4, 1e4, 100))
 for ax, W in zip(axes, (0.05, 0.2, 1.5), strict=True):
@@ -255,7 +260,8 @@ for q in (1, 2, 4, 6):
     neighbours = 4 * h / np.pi * (edge_constant(intervals) - q * np.log(2 * np.sin(W)))
     predicted[q] = plain, alone, alone + neighbours
 
-# %%
+# %% tags=["hide-input"]
+# Compare the counts with the three predictions.
 print("     gain per unit of log N     mean of prediction less count")
 print("q   counted   Landau-Widom     Landau-Widom   finite-size   with c")
 for q, counts in counted.items():
@@ -263,7 +269,10 @@ for q, counts in counted.items():
     gaps = np.mean(predicted[q] - counts, axis=1)
     print("{}   {:7.2f}   {:12.2f}     {:+12.2f}   {:+11.2f}   {:+6.2f}".format(q, *slopes, *gaps))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The number of eigenvalues in the transition region against the size, for one to six
+# intervals. The counts rise along straight lines on the logarithmic axis, more steeply for more
+# intervals, and the prediction with the constant follows them.
 fig, ax = plt.subplots()
 for q, counts in counted.items():
     (dots,) = ax.semilogx(sizes, counts, ".", color=COLORS["truth"])
@@ -304,7 +313,10 @@ exact = np.pi / (2 * FIG7_BANDS.half_width) * concentration.concentration_eigenv
 n, r = q * FIG7_BANDS.half_width * N / np.pi, ratio_rank(estimated, min_rank=q)
 print(f"The asymptotic rank is {n:.1f}, and the ratio rule keeps {r}")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The exact and the estimated eigenvalues, and below them the ratios of neighbours. The
+# exact ones fall ever faster. The estimated ones level off at the noise, and their largest ratio
+# comes just before that, well after the asymptotic rank.
 fig, (top, bottom) = plt.subplots(2, 1, sharex=True, figsize=(7.5, 4.8))
 index = np.arange(1, min(N, round(n) + 18) + 1)
 curves = [("exact, no noise", exact, "truth")]
@@ -404,10 +416,10 @@ def rank_trial(rng, **settings):
     }
 
 
+# %% tags=["hide-input"]
+# Run the trials, and sum them up.
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
 results = MonteCarlo(n_trials, **runner).run(rank_trial, **settings)
-
-# %%
 bias = {}
 for rule in ("ratio", "corrected"):
     low, bias[rule], high = np.quantile(results[rule], [0.05, 0.5, 0.95])
@@ -419,7 +431,10 @@ actual, foreseen = np.median(results["actual"]), np.median(results["predicted"])
 print(f"The ratio rule keeps a median of {actual:.1f} too many; predicted {foreseen:.1f}")
 save_summary(results_dir, "14_second_order", {f"{rule}_width_bias": bias[rule] for rule in bias})
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Two panels. The ratio rule's actual overestimate against the predicted one, with most
+# trials near the diagonal. Histograms of the error in the half-width: the ratio rule's lies above
+# zero, and the corrected rule's is centred on zero.
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(results["predicted"], results["actual"], ".", color=COLORS["subspace"], alpha=0.3)
 left.axline((0, 0), slope=1, color=COLORS["truth"], linewidth=1)
@@ -435,14 +450,15 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# On the left, a point on the diagonal is a trial whose overestimate the transition region explains in
-# full. On the right, subtracting the excess moves the errors to either side of zero.
+# In the first panel, a point on the diagonal is a trial whose overestimate the transition region
+# explains in full. In the second, subtracting the excess moves the errors to either side of zero.
 #
 # ### Is the covariance estimate to blame?
 #
 # The paper explains the error in the half-width differently, mainly by the poor estimate of the
 # covariance that $L$ snapshots give. We can remove that cause, by handing the rule the *exact*
-# covariance, noise included. Here the rule is limited to $N/2$, as in Fig. 4.
+# covariance, noise included. Here the rule has no floor, and searches only the first $N/2$
+# eigenvalues, as in notebook 07's Fig. 4.
 
 
 # %%
@@ -460,7 +476,8 @@ def cause_trial(rng, **settings):
     return errors
 
 
-# %%
+# %% tags=["hide-input"]
+# Run the trials, and print their errors.
 fifth = MonteCarlo(max(n_trials // 5, 3), **runner)
 print(f"Absolute error in W, on {fifth.n_trials} trials   median   90% are under")
 for L, name in (5, "estimated"), (n_snapshots, "estimated"), (n_snapshots, "exact"):
@@ -478,7 +495,8 @@ for L, name in (5, "estimated"), (n_snapshots, "estimated"), (n_snapshots, "exac
 # on the noise and on $N$, so that would fail at other settings. A correction that follows from the
 # theory should not. We change one thing at a time, and draw box plots as in notebook 07.
 
-# %%
+# %% tags=["hide-input"]
+# Run the trials at each setting.
 sweeps = {
     "SNR (dB)": {snr: {"snr_db": snr} for snr in (-10, 0, 10, 20)},
     "N = L": {size: {"n_samples": size, "n_snapshots": size} for size in (50, 200)},
@@ -493,7 +511,10 @@ for name, changes in sweeps.items():
         before, after = np.median(run["ratio"]), np.median(run["corrected"])
         print(f"{name:12}{value:5}   {before:+10.0%}   {after:+9.0%}")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Box plots of the error in the half-width as the noise, the size and the number of
+# snapshots change. The corrected rule's boxes are mostly near zero, and the ratio rule's above it.
+# In strong noise, or with few snapshots, the corrected ones lie below zero.
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 3.8), width_ratios=(4, 2, 3))
 for ax, (name, runs) in zip(axes, swept.items(), strict=True):
     for rule, role, offset in (("ratio", "subspace", -0.2), ("corrected", "corrected", 0.2)):
@@ -571,7 +592,10 @@ for W, offsets in by_length.items():
     print(f"W = {W:.3g}, N = 25 to 1600: RMS offset", ", ".join(f"{x:.2f}" for x in offsets))
 print("β = 0.5, L = 1 to 1000: RMS offset", ", ".join(f"{x:.2f}" for x in by_count[0.5]))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The MAP's offset from the centre, in three panels. With longer snapshots it rises to that
+# of a random point of the band. With more snapshots it keeps falling only for the narrowest band.
+# With wider bands it rises.
 fig, axes = plt.subplots(1, 3, figsize=(8.5, 3.6), sharey=True)
 looks = [ROLES["map"], ROLES["map"] | {"ls": "--", "marker": "s"}]
 looks += [ROLES["map"] | {"ls": ":", "marker": "o", "mfc": "white"}]
@@ -639,7 +663,10 @@ assert np.allclose(explained(0.1), expected_fit(theta + 0.1 * offsets, theta, 0.
 # highest in the middle. Here are the tops of three such curves, and a slider for the others.
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The top of the curve that the MAP maximises, for three widths. The narrowest has one
+# maximum, at the centre. The wider ones have ripples, and their highest point may be off the
+# centre.
 def draw_limit(ax, beta):
     share = explained(beta * dft_bin)
     ax.plot(offsets, share / share.max(), color=COLORS["data"])
@@ -655,7 +682,9 @@ for ax, beta in zip(axes, sorted(by_count), strict=True):
 axes[0].legend(loc="upper left")
 plt.show()
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The top of the curve that the MAP maximises, with a slider for the half-width in bins. As
+# that grows, the maximum hops between the centre and a ripple.
 slider(draw_limit, beta=[0.25 * quarter for quarter in range(1, 18)])
 
 # %% [markdown]
@@ -749,7 +778,9 @@ assert np.allclose(G(x, close, W), net_leakage(x, close, W))
 limit = limiting_map_offsets(close, W)[0]  # the maximum of G, in half-widths from the centre
 print(f"G is greatest {limit:+.2f} W from the centre")
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Two close bands, blurred, and the top of the lower one magnified. The exact curves ripple
+# about the limiting curve, whose maximum lies off the centre, towards the neighbour.
 fig, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.4), width_ratios=(2, 3))
 wide = np.linspace(0.8, 1.43, 300)
 # Energy adds over the bands, and a flat spectrum would have pi / (N W) of it at every frequency.
@@ -842,7 +873,7 @@ print(f"A weighted mean:     {np.sqrt(1.4 / (3 * n_snapshots)):.3f}")
 # The trials of Section VIII have $\beta$ from 1 to 5 and $L$ near 100. That is far from any limit
 # in which the MAP is near the centre. In our runs this is why the MAP has larger errors than the
 # subspace method, which the paper reports too. A more thorough search only moves further from the
-# centre ([notebook 13](13_readings_and_errata.ipynb#the-map-is-not-the-centre)).
+# centre ([notebook 13](13_readings_and_errata.ipynb#The-MAP-is-not-the-centre)).
 #
 # ## Exercises
 #

@@ -11,7 +11,8 @@
 # apply Bayes' rule to each snapshot. Then we compare the result with a simple method that is made
 # for the same habit. The section on intervals is an aside, and can wait for a second reading.
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy import signal, stats
@@ -35,7 +36,8 @@ n_jobs = -1
 scheduler = None
 checkpoint_dir = None
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 if n_samples < 50 or n_snapshots < 15 or not 0 <= correlation < 1:
     raise ValueError(
         "This notebook needs n_samples of at least 50, n_snapshots of at least 15, "
@@ -103,6 +105,8 @@ def posterior_means(curves, prior, omega=omega):
     return (curves * prior) @ omega / np.sum(curves * prior, axis=1)
 
 
+# %% tags=["hide-input"]
+# Print each method's errors, and whether the reference and the library agree.
 def rms_and_median(errors):
     in_bins = np.abs(errors) / one_bin
     return f"{np.sqrt(np.mean(in_bins**2)):#7.2g}{np.median(in_bins):#9.2g}"
@@ -130,7 +134,8 @@ def compare(truth, peak, oracle, reference, fit):
 # the interval contains 1, we call it a tie.
 
 
-# %%
+# %% tags=["hide-input"]
+# Tune a rival on some records, and judge a comparison on others.
 def tuned(rival, settings, draw):
     records = [draw(np.random.default_rng([seed, 1, count])) for count in range(8)]
 
@@ -153,7 +158,8 @@ def outcome(rival, library):
     return f"{ratio:.2f} ({max(low, 0):.2f} to {high:.2f}), {leader}"
 
 
-# %%
+# %% tags=["hide-input"]
+# Print the library's errors beside its rivals'.
 def against_rivals(rivals, draw, **options):
     records = new_records(draw)
     methods = rivals | {
@@ -237,7 +243,10 @@ oracle = posterior_means(scaled(log_curves(rows, speeds)), shares, speeds)
 fit = quiet_estimate(rows, 1, prior="nonparametric")
 compare(truth, peak, oracle, posterior_means(curves, weights), fit)
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Two panels. Cumulative distributions: the periodogram peaks blur the three true steps, and
+# the learned priors bring them back. Each snapshot's posterior mean against its peak: peaks near
+# one of the three speeds are pulled onto it.
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6), sharex=True)
 points, density = fit.density(0)
 left.ecdf(peak, color=COLORS["peer"], label="periodogram peaks")
@@ -257,11 +266,11 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# The left panel shows cumulative distributions, in which each speed is a step. The distribution of
+# The first panel shows cumulative distributions, in which each speed is a step. The distribution of
 # the peaks is the true one *blurred by noise*. The marginal likelihood knows how much blur to
-# expect and removes it, so the steps come back. The right panel shows the effect on each snapshot.
-# A peak near a speed is pulled onto it. A peak far from all three is probably noise, and the
-# estimate falls back towards the middle.
+# expect and removes it, so the steps come back. The second shows the effect on each snapshot. A
+# peak near a speed is pulled onto it. A peak far from all three is probably noise, and the estimate
+# falls back towards the middle.
 #
 # The weights that maximise $\ell$ always form a few spikes, even if the true prior is smooth
 # (exercise 1). The library therefore builds its prior from narrow bell curves in place of points.
@@ -401,13 +410,14 @@ print(f"The library finds a correlation of {fit.correlations[0]:.2f}.")
 print(f"Its 95% error bars hold the truth in {covered.mean():.0%} of the snapshots.")
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: A drifting frequency against the snapshot's number. The periodogram peaks scatter widely
+# about it. The library's track follows it closely, inside a narrow band of error.
 def draw_track(ax, found, label):
     ax.plot(track_peak, ls="", ms=2.5, label="periodogram peak", **ROLES["peer"])
     ax.plot(track, color=COLORS["truth"], linewidth=0.8, label="truth")
     ax.plot(found, color=COLORS["marginal"], label=label)
     ax.set(xlabel="snapshot", ylabel="frequency (rad/sample)", ylim=(0.79, 1.27))
-    ax.legend(ncols=4, loc="upper center")
 
 
 fig, ax = plt.subplots(figsize=(9, 3.6))
@@ -416,6 +426,7 @@ ax.fill_between(range(n_snapshots), found - reach, found + reach, fc=COLORS["mar
 ax.plot(oracle, "--", color=COLORS["data"], linewidth=1, label="oracle", zorder=3)
 draw_track(ax, found, "library, with 95% errors")
 ax.set_title("A drifting tone")
+ax.legend(ncols=4, loc="upper center")
 plt.show()
 
 # %% [markdown]
@@ -424,12 +435,15 @@ plt.show()
 # follows the noise. If it is too high, the estimate cannot keep up with the turns.
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The estimated track over the true one, with a slider for the assumed correlation. At zero
+# the estimate is jagged, near the true correlation it follows well, and near 1 it is too flat.
 def draw_assumed(ax, r):
     found = smooth(track_curves, theta, s, r)
     error = np.sqrt(np.mean((found - track) ** 2)) / one_bin
-    draw_track(ax, found, "posterior mean")
+    draw_track(ax, found, "estimate")
     ax.set_title(f"Assuming r = {r:g}: rms error {error:.2f} bin")
+    ax.legend(ncols=3, loc="upper center", columnspacing=0.6, handlelength=0.8, handletextpad=0.3)
 
 
 slider(draw_assumed, r=(0, 0.5, 0.9, 0.98, 0.995, 0.999, 0.9999))
@@ -540,6 +554,8 @@ def library_trial(rng, r):
     return {"library": low < 1 < high}
 
 
+# %% tags=["hide-input"]
+# Run the trials at each correlation, and count the intervals that hold.
 runner = {"seed": seed, "n_jobs": n_jobs, "scheduler": scheduler, "checkpoint_dir": checkpoint_dir}
 correlations = [0, 0.5, 0.8, 0.9, 0.95, 0.99]
 runs = [MonteCarlo(10 * n_trials, **runner).run(reference_trial, r=r) for r in correlations]
@@ -603,7 +619,10 @@ oracle = posterior_means(scaled(pooled[4]), np.abs(pitches - 0.4) < 0.0201, pitc
 compare(pitch, peak, oracle, posterior_means(scaled(pooled[best]), learned[best], pitches), fit)
 print("The library used the partials", fit.partials[0])
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Two panels. One snapshot's log likelihood for each partial, and their sum, which has one
+# sharp peak at the true fundamental. The estimates of all the snapshots against the truth: the
+# library's lie on the diagonal, while the periodogram peaks scatter.
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6))
 lines = left.plot(pitches, each[:5, 0].T, color=COLORS["data"], linewidth=0.8)
 lines[0].set(color=COLORS["peer"], linewidth=1.5, label="fundamental")
@@ -621,10 +640,11 @@ right.legend(loc="lower center", ncols=3, columnspacing=0.5, handletextpad=0)
 plt.show()
 
 # %% [markdown]
-# When the fundamental moves a little, partial $h$ moves $h$ times as far. So its peak on the left
-# is $h$ times as narrow, and on its own it would give $1/h^2$ times the variance. Inverse variances
-# add, so in weak noise five partials divide the error by $\sqrt{1 + 4 + 9 + 16 + 25} \approx 7.4$.
-# They also guard against a peak of the noise, which has no peaks at its multiples.
+# When the fundamental moves a little, partial $h$ moves $h$ times as far. So its peak in the first
+# panel is $h$ times as narrow, and on its own it would give $1/h^2$ times the variance. Inverse
+# variances add, so in weak noise five partials divide the error by
+# $\sqrt{1 + 4 + 9 + 16 + 25} \approx 7.4$. They also guard against a peak of the noise, which has
+# no peaks at its multiples.
 #
 # Harmonic summation gains all this too, so it is the rival, and we tell it that there are five
 # partials. We also try a stronger form, which makes two passes. The first pass shows where most of
@@ -729,7 +749,9 @@ for name, shares_wrong in mistakes.items():
     print(f"the {name} judges {np.mean(shares_wrong):.0%} of the snapshots wrongly")
 print("the rival's mistakes over the library's:", outcome(*mistakes.values()))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The probability that the source is present, snapshot by snapshot. It is often near 1 in
+# the shaded stretches where the source truly sounds, and low but never zero between them.
 fig, ax = plt.subplots(figsize=(9, 2.8))
 ax.fill_between(range(n_snapshots), sounding, step="mid", color="0.9", label="truly sounding")
 ax.plot(fit.presence[:, 0], ls="", ms=3.5, label="library", **ROLES["marginal"])

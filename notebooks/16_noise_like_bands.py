@@ -10,7 +10,8 @@
 # covariance of [notebook 01](01_signal_model.ipynb), and the likelihood curves and the marginal
 # method of [notebook 09](09_exact_empirical_bayes.ipynb).
 
-# %%
+# %% tags=["hide-input"]
+# Imports, and the look of the figures.
 import textwrap
 
 import matplotlib.pyplot as plt
@@ -41,7 +42,8 @@ n_jobs = -1
 scheduler = None
 checkpoint_dir = None
 
-# %%
+# %% tags=["hide-input"]
+# Check the parameters.
 if n_samples < 32 or n_snapshots < 5 or not -20 <= snr_db <= 40:
     raise ValueError(
         "This notebook needs n_samples of at least 32, n_snapshots of at least 5, "
@@ -83,7 +85,10 @@ rng = np.random.default_rng(seed)
 sources = {"tones": tones, "band noise": band_noise}
 drawn = {name: source(rng) for name, source in sources.items()}
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Three panels for tones, and three for band noise. A snapshot of tones has a steady height,
+# and each periodogram one peak. A snapshot of band noise swells and fades, and its periodograms may
+# have several peaks. The two mean periodograms are alike.
 grid = 1 + (half_width + 3 * one_bin) * np.linspace(-1, 1, 300)
 fig, axes = plt.subplots(2, 3, figsize=(10, 4.6), sharex="col", sharey="col")
 for (wave, few, mean), (name, rows) in zip(axes, drawn.items(), strict=True):
@@ -181,7 +186,10 @@ print(f"reference: centre {center:.4f}, half-width {width:.4f}")
 print(f"library:   centre {fit.centers[0]:.4f}, half-width {fit.half_widths[0]:.4f}")
 print("They agree:", agrees(fit, center, width))
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The Gaussian log likelihood along the centre and along the half-width. Both peak at the
+# truth. The first is symmetric. The second falls steeply for bands that are too narrow, and gently
+# for those too wide.
 fig, axes = plt.subplots(1, 2, figsize=(9, 3.2), sharey=True)
 steps = half_width * np.linspace(-0.5, 0.5, 61)
 cuts = {
@@ -198,10 +206,10 @@ axes[1].legend()
 plt.show()
 
 # %% [markdown]
-# The right-hand curve is lopsided, as our three numbers were. A band that is too wide expects
-# energy where there is none, and loses only through the term $\log \lambda$. One that is too narrow
-# meets energy where it expects almost none, and the term $E / \lambda$ becomes large. That is why
-# we start the search wide.
+# The second curve is lopsided, as our three numbers were. A band that is too wide expects energy
+# where there is none, and loses only through the term $\log \lambda$. One that is too narrow meets
+# energy where it expects almost none, and the term $E / \lambda$ becomes large. That is why we
+# start the search wide.
 #
 # ## Telling them apart
 #
@@ -250,7 +258,10 @@ assert np.allclose(log_ratios(tones(rng, 0), 0), 0, atol=1e-4)
 # snapshot tells the sources apart. The axis is logarithmic beyond $\pm 1$.
 
 
-# %%
+# %% tags=["hide-input"]
+# Figure: Cumulative distributions of the log likelihood ratio, for tones and for band noise, at
+# three widths. In the narrowest band they overlap near zero. In the widest, tones lie above zero
+# and band noise far below.
 def draw_ratios(ax, bins):
     draws, W = np.random.default_rng(seed), bins * one_bin / 2
     for (name, source), role in zip(sources.items(), ("marginal", "peer"), strict=True):
@@ -270,7 +281,9 @@ for ax, bins in zip(axes, (0.1, 0.5, 3), strict=True):
     ax.label_outer()
 plt.show()
 
-# %%
+# %% tags=["hide-input"]
+# Figure: The same two distributions, with a slider for the band's width in bins. They move apart as
+# it grows.
 slider(draw_ratios, bins=(0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8))
 
 # %% [markdown]
@@ -292,7 +305,8 @@ slider(draw_ratios, bins=(0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8))
 # one band in our band noise, it fits one, and should warn us.
 
 
-# %%
+# %% tags=["hide-input"]
+# Print the warnings of the marginal method's fit to band noise.
 def show_warnings(fit):
     for warning in fit.warnings or ["none"]:
         print(textwrap.fill(f"Warning: {warning}", 96, subsequent_indent="  "))
@@ -334,7 +348,8 @@ def trial(rng, source, method):
     }
 
 
-# %%
+# %% tags=["hide-input"]
+# Run the trials for each source and method.
 monte_carlo = MonteCarlo(
     n_trials, seed=seed, n_jobs=n_jobs, scheduler=scheduler, checkpoint_dir=checkpoint_dir
 )
@@ -429,7 +444,8 @@ center, width, top = maximise(rows, resonance)
 fit = quiet_estimate(rows, 1, method="gaussian")
 told = quiet_estimate(rows, 1, method="gaussian", prior="resonance")
 
-# %%
+# %% tags=["hide-input"]
+# Compare the fits with the truth.
 low, high = fit.confidence_interval(0.95).half_widths[0]
 lead = (top - maximise(rows, flat)[2]) / n_snapshots
 print(f"The resonance leads the flat band by {lead:.0f} in log likelihood per snapshot.")
@@ -447,6 +463,9 @@ kernel = fit.powers[0] * resonance(fit.centers[0], fit.half_widths[0])
 expected = np.sum(waves.conj() * (toeplitz(kernel) @ waves), axis=0).real / n_samples
 spectrum = np.abs(signal.freqz([1], recursion(1, decay), grid)[1]) ** 2 / by_sum[0]
 
+# %% tags=["hide-input"]
+# Figure: A resonance's true spectrum has a sharp peak. The mean periodogram's peak is lower and
+# wider, and the periodogram that the fit predicts lies on it.
 fig, ax = plt.subplots()
 ax.semilogy(grid, spectrum + noise_variance, color=COLORS["truth"], lw=1, label="true spectrum")
 ax.semilogy(grid, periodogram, color=COLORS["data"], label="mean periodogram")
