@@ -37,7 +37,7 @@ refresh:
 
 lab:
 	@$(INSTALL) lab
-	$(BIN)/jupyter lab --ServerApp.root_dir=. notebooks/00_start_here.ipynb $(ARGS)
+	$(BIN)/jupyter lab --notebook-dir=. notebooks/00_start_here.ipynb $(ARGS)
 
 book:
 	@$(INSTALL) book

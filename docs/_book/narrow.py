@@ -26,18 +26,18 @@ def make_narrow(figure: Figure) -> None:
     if len({round(ax.get_position(original=True).x0, 1) for ax in panels}) > 1:
         height = _stack(figure, list(places.values()))
 
+    titles = [text for ax in panels for text in (ax.title, ax._left_title, ax.xaxis.label)]
+    for text in titles:
+        _wrap(text, WIDTH - 0.9)
+    for text in figure.texts:
+        if text.get_rotation() == 0:
+            _wrap(text, WIDTH - 0.15)
+
     legends = [_move_below(figure, legend) for legend in list(figure.legends)]
     legends += [_move_below(ax, ax.get_legend()) for ax in panels if _in_the_way(ax, squeezed)]
     height += sum(legend.get_window_extent().height for legend in legends) / figure.dpi
     figure.set_size_inches(WIDTH, height, forward=False)
 
-    titles = [text for ax in panels for text in (ax.title, ax._left_title, ax.xaxis.label)]
-    for text in titles:
-        text.set_in_layout(True)
-        _wrap(text, WIDTH - 0.9)
-    for text in figure.texts:
-        if text.get_rotation() == 0:
-            _wrap(text, WIDTH - 0.15)
     figure.draw_without_rendering()
     for ax in panels:
         _part_tick_labels(ax)
