@@ -475,15 +475,16 @@ save_figure(fig, figure_dir, "a_band_and_its_track")
 plt.show()
 
 # %% [markdown]
-# The grey picture is a spectrogram: each column is one snapshot's periodogram. The dots are the
-# snapshots' estimated frequencies, which together make the *track*. Each has a 95% error bar, but
-# the bars are smaller than the dots and hidden by them. The lines mark the learned band.
+# The grey picture is a spectrogram: each column is the spectrum of a short stretch of the
+# recording. The dots are the snapshots' estimated frequencies, which together make the *track*.
+# Each has a 95% error bar, but the bars are smaller than the dots and hidden by them. The lines
+# mark the learned band.
 #
 # In the table, "drifting tone, normal" says that the library found drift, and chose the normal
 # prior. So the solid lines are $\sqrt 3$ spreads from the centre, and some dots lie beyond them.
 # The *edges* are not those lines: for a drifting band they are the lowest and the highest point of
 # its track. The *level* is a band's power relative to the strongest, so a lone band has 0 dB. The
-# note says that the spread depends on $N$, because each dot averages out the wander within its
+# spread depends on the snapshot length, because each dot averages out the wander within its
 # snapshot.
 #
 # ## Exercises

@@ -106,8 +106,8 @@ show(years, counts, xlabel="year", ylabel="sunspot number")
 # search, with the argument `band`. We leave out the last few years, which do not fill a snapshot.
 
 # %%
-# Figure: The sunspots' mean periodogram with the fitted band, each snapshot's frequency scattered
-# about its centre, and their histogram with the prior.
+# Figure: The sunspots' spectrum with the fitted band, each snapshot's frequency scattered about its
+# centre, and their histogram with the prior.
 yearly = {"fs": 1, "band": (0.05, 0.15)}
 whole = counts[: counts.size // sunspot_years * sunspot_years]
 fit = analyse(whole, "cycles/year", years[0], snapshot_length=sunspot_years, **yearly)
@@ -115,9 +115,8 @@ fit = analyse(whole, "cycles/year", years[0], snapshot_length=sunspot_years, **y
 # %% [markdown]
 # The figure has three panels.
 #
-# - **The first** is the mean periodogram. Its peak is far wider than the shaded band, because a
-#   short snapshot blurs even a steady sinusoid over a DFT bin or so. The orange curve is what
-#   remains once each snapshot's fitted sinusoid is subtracted.
+# - **The first** is the record's spectrum, with the fitted band shaded. It is drawn from the
+#   samples alone, so it is a check on the fit.
 # - **The second** is each snapshot's frequency. The scatter of these dots is the wander.
 # - **The third** is their histogram, with the prior that was learned.
 #
@@ -198,8 +197,8 @@ show(gas.index, gas, xlabel="year", ylabel="carbon dioxide (ppm)")
 # `nan_policy="omit"` it leaves out the snapshots that have a gap.
 
 # %%
-# Figure: The mean periodogram peaks at one cycle a year, and the snapshots' frequencies differ from
-# that by little more than their error bars.
+# Figure: The spectrum peaks at one cycle a year, and the snapshots' frequencies differ from that by
+# little more than their error bars.
 weekly = {"fs": 365.25 / 7, "band": (0.5, 1.5), "nan_policy": "omit"}
 start = gas.index[0].year + gas.index[0].day_of_year / 365
 fit = analyse(gas, "cycles/year", start, snapshot_length=co2_weeks, **weekly)
@@ -239,8 +238,8 @@ show(np.arange(4 * rate) / rate, ecg[: 4 * rate], xlabel="time (s)", ylabel="ECG
 # The correlation is still learned from the data.
 
 # %%
-# Figure: The hum's peak in the mean periodogram, each snapshot's frequency drifting slowly just
-# under 60 Hz, and their histogram with the prior.
+# Figure: The hum's peak in the spectrum, each snapshot's frequency drifting slowly just under 60
+# Hz, and their histogram with the prior.
 mains = {"fs": rate, "snapshot_length": round(ecg_seconds * rate), "band": (58, 62)}
 fit = analyse(ecg, "Hz", drift=True, **mains)
 
