@@ -122,7 +122,8 @@ fit = analyse(whole, "cycles/year", years[0], snapshot_length=sunspot_years, **y
 #
 # The table gives the same in numbers. Its *level* compares a band's power with the strongest
 # band's, so with one band it is 0 dB. Its *kind* says how the frequency behaves, and which prior
-# fitted best.
+# fitted best. "Drifting" means that each snapshot's frequency is allowed to depend on the one
+# before; we return to that with the mains.
 #
 # We can check the fit without any model, by counting the years from one minimum to another. We
 # count over three cycles at a time, since they last about as long as a snapshot of 33 years.
@@ -197,8 +198,8 @@ show(gas.index, gas, xlabel="year", ylabel="carbon dioxide (ppm)")
 # `nan_policy="omit"` it leaves out the snapshots that have a gap.
 
 # %%
-# Figure: The spectrum peaks at one cycle a year, and the snapshots' frequencies differ from that by
-# little more than their error bars.
+# Figure: The spectrum peaks at one cycle a year, the snapshots' frequencies lie along a straight
+# ridge of the spectrogram, and their histogram is a thin line.
 weekly = {"fs": 365.25 / 7, "band": (0.5, 1.5), "nan_policy": "omit"}
 start = gas.index[0].year + gas.index[0].day_of_year / 365
 fit = analyse(gas, "cycles/year", start, snapshot_length=co2_weeks, **weekly)
@@ -206,11 +207,11 @@ low, high = fit.confidence_interval().centers[0]
 print(f"the centre's interval, {low:.3f} to {high:.3f}, holds one cycle a year: {low < 1 < high}")
 
 # %% [markdown]
-# The dots scatter here too, but by little more than their error bars. If we took their standard
-# deviation for the spread, we would report a wander that is only noise. The marginal method allows
-# for each dot's own error. When it cannot tell the width from zero, the table calls the band a
-# *steady tone*, and gives only an upper bound on its half-width. The dashed lines show that bound.
-# The shading shows the posterior's median width, which is then no evidence of a wander.
+# The second panel now has a spectrogram behind it, and the dots lie along its ridge. They still
+# differ a little, but by little more than their errors. If we took their standard deviation for the
+# spread, we would report a wander that is only noise. The marginal method allows for each dot's own
+# error. When it cannot tell the width from zero, the table calls the band a *steady tone*, and
+# gives only an upper bound on its half-width.
 #
 # ## An electrocardiogram: the mains behind the heart
 #
@@ -233,9 +234,8 @@ show(np.arange(4 * rate) / rate, ecg[: 4 * rate], xlabel="time (s)", ylabel="ECG
 # the last one's distance from the centre, and adds a random step. That share is the *correlation*
 # of neighbouring snapshots, and 0 makes them independent.
 #
-# By default the library uses this prior only if it explains the data clearly better, and a few
-# dozen noisy snapshots may not show that. We know that the mains drifts, so we say `drift=True`.
-# The correlation is still learned from the data.
+# By default the library chooses from the data whether to use this prior. We know that the mains
+# drifts, so we say `drift=True`. The correlation is still learned from the data.
 
 # %%
 # Figure: The hum's peak in the spectrum, each snapshot's frequency drifting slowly just under 60

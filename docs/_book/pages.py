@@ -132,7 +132,7 @@ def translate_links(_app: Sphinx, _page: str, source: list[str]) -> None:
 def follow_jupyter(_app: Sphinx, tree: nodes.document) -> None:
     """Give headings the anchors that other viewers use, and leave formulas as they were written."""
     for section in tree.findall(nodes.section):
-        title = section[0].astext()
+        title = section[0].astext().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
         for anchor in slug(title), title.replace(" ", "-"):
             if tree.ids.setdefault(anchor, section) is section and anchor not in section["ids"]:
                 section["ids"].append(anchor)
