@@ -560,22 +560,23 @@ else:
 # </details>
 #
 # **2. Clean data.** Simulate the bands of Fig. 3 at 5 dB and at 40 dB, and count the negative
-# eigenvalues of $T$. Which has more? Does the rule still find the rank at 40 dB?
+# eigenvalues of $T$, over twenty draws. Which has more? Does the rule still find the rank at 40 dB?
 #
 # <details><summary>Solution</summary>
 #
-# The clean data have more. At 5 dB the only negative eigenvalue is the one that subtracting the mean
-# makes. But the errors in $T$ come mostly from the random frequencies and amplitudes, so they stay
-# when the noise goes. At 40 dB the small eigenvalues are those errors, scattered about a noise
-# variance of almost zero, and many are negative. The floor is at least as large as the errors, so the
-# rule still finds a rank a little above the asymptotic 37.
+# The clean data have more. At 5 dB the only negative eigenvalue is the one that subtracting the
+# mean makes. But the errors in $T$ come mostly from the random frequencies and amplitudes, so they
+# stay when the noise goes. At 40 dB the small eigenvalues are those errors, scattered about a noise
+# variance of almost zero, and in most draws many are negative. The floor is at least as large as
+# the errors, so the rule still finds a rank a little above the asymptotic 37.
 #
 # ```python
 # for level in (5, 40):
-#     of_level = eigenvalues_of(model.simulate([1.976, 2.64], 0.292, snr_db=level, rng=0).snapshots)
-#     negative, found = np.sum(of_level < 0), ratio_rank(of_level, min_rank=4)
-#     print(f"{level} dB: {negative} negative, rank {found}")
-#     assert 37 <= found <= 48 and (negative == 1 if level == 5 else negative > 1)
+#     draws = [model.simulate([1.976, 2.64], 0.292, snr_db=level, rng=k) for k in range(20)]
+#     lists = [eigenvalues_of(each.snapshots) for each in draws]
+#     negative, found = np.median([(np.sum(v < 0), ratio_rank(v, min_rank=4)) for v in lists], axis=0)
+#     print(f"{level} dB, medians: {negative:g} negative, rank {found:g}")
+#     assert 37 <= found <= 48 and (negative == 1 if level == 5 else negative > 5)
 # ```
 #
 # </details>
