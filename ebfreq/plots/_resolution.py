@@ -12,7 +12,7 @@ _PICTURED = 20  # dB under the strongest row, down to which a picture of the tra
 _LEAST_FILLED = 1 / 6  # of the rows' range, by the strongest track
 _APART = 6  # bins, at which a tapered periodogram shows two lines clearly
 _SHARPER = 1.65  # doubling the window doubles a steady tone's peak; less means that it is smeared
-_LOBE = 2  # bins; a wander within the taper's main lobe leaves the ridge straight
+_LOBE = 2  # bins, to each side of a ridge
 _CLEAR = 30  # times the median level, which noise alone does not reach
 
 
@@ -61,7 +61,7 @@ def leading_rows(fit: Any) -> list[Row]:
 
 
 def framing(fit: Any, rows: list[Row]) -> tuple[int, np.ndarray] | None:
-    """Return the window and the range of a spectrogram; None if the first row's wander is too fine.
+    """Return the window and the range of a spectrogram; None if the track's spread is under a bin.
 
     The range takes in any strong ridge that leaves the rows, so that a lost tone shows.
     """
@@ -81,7 +81,7 @@ def framing(fit: Any, rows: list[Row]) -> tuple[int, np.ndarray] | None:
         if strays.mean() <= 0.01:
             break
         ends = np.sort([*ends, *frequencies[tops[strays]]])[[0, -1]]
-    fine = moves and len(rows) == 1 and np.ptp(ends) < _LOBE * one_bin
+    fine = moves and len(rows) == 1 and not n_widened and fit.spreads[rows[0].band] < one_bin
     return None if fine else (length, view)
 
 
@@ -94,9 +94,17 @@ def _sharpest(fit: Any, rows: list[Row], ends: np.ndarray) -> int:
     if not rows[0].has_track:
         return possible(fit, resolving(fit, rows), 16)
     stronger = [row for row in ranked(fit)[0] if row.level > rows[0].level and row.has_track]
-    shortest = possible(fit, resolving(fit, rows + stronger), 4)
-    own, fewest = fit.snapshot_lengths[rows[0].band], 24 if _moves(fit, rows[0]) else 12
-    lengths = sorted({max(possible(fit, own * 2.0**k, fewest), shortest) for k in range(-3, 12)})
+    track = fit.track(rows[0].band)
+    own, shortest = (
+        track.snapshot_length,
+        possible(fit, resolving(fit, rows + stronger), min(track.times.size, 4)),
+    )
+    # Time is worth more than further bins, once a wander spans many.
+    spanning = 10 * rate(fit) / max(np.ptp(ends), 1e-9 * rate(fit))
+    longest = np.clip(int(spanning), possible(fit, np.inf, 24), possible(fit, np.inf, 12))
+    lengths = sorted(
+        {max(min(possible(fit, own * 2.0**k), longest), shortest) for k in range(-3, 12)}
+    )
     best, height = lengths[0], 0.0
     view = ends + rate(fit) / best * np.array([-1, 1])  # all that the shortest window takes in
     for length in lengths:

@@ -46,7 +46,7 @@ def of_snapshots(fit: Any, view: Any, most: int) -> tuple[np.ndarray, ...]:
 
 
 def _at(fit: Any, starts: np.ndarray, length: int, view: Any, most: int) -> tuple[np.ndarray, ...]:
-    """Return Hann periodograms, in which white noise shows its variance, and NaN where mostly gap."""
+    """Return Hann periodograms, in which white noise shows its variance, and NaN in long gaps."""
     measured, real = measured_of(fit), fit.is_real
     rows = np.searchsorted(measured.starts, starts, "right") - 1
     places, taper = (
@@ -54,22 +54,23 @@ def _at(fit: Any, starts: np.ndarray, length: int, view: Any, most: int) -> tupl
         hann(length // measured.factor),
     )
     n_fft = 2 * fft.next_fast_len(max(2 * taper.size, 256))
-    step, highest = (
-        rate(fit) / (n_fft * measured.factor),
-        measured.highest * rate(fit) / (2 * np.pi),
-    )
+    step = rate(fit) / (n_fft * measured.factor)
+    # A complex spectrum is a circle, on which a range may cross the Nyquist frequency.
+    crosses = not real and measured.factor == 1 and np.ptp(view) < rate(fit)
+    highest = rate(fit) * (1 if crosses else measured.highest / (2 * np.pi))
     low, high = np.rint(np.clip(view, 0 if real else -highest, highest) / step).astype(int)
     bins = np.arange(low, high + 1)
     firsts, levels = np.arange(0, bins.size, -(-bins.size // most)), []
+    usual_energy = taper @ taper * np.isfinite(measured.excerpts).mean()
     for part in row_blocks(starts.size, n_fft):
         cut = measured.excerpts[rows[part, None], places[part, None] + np.arange(taper.size)]
         weights, cut = taper * np.isfinite(cut), np.where(np.isfinite(cut), cut, 0)
         energy = np.sum(weights**2, axis=1, keepdims=True)
-        gone = energy < taper @ taper / 2
+        gone = energy < usual_energy / 2
         energy[gone] = 1
         # An offset would leak, but in complex data it may be the signal.
         cut -= real * np.sum(weights**2 * cut, axis=1, keepdims=True) / energy
-        powers = np.abs((fft.rfft if real else fft.fft)(weights * cut, n_fft)[:, bins]) ** 2
+        powers = np.abs((fft.rfft if real else fft.fft)(weights * cut, n_fft)[:, bins % n_fft]) ** 2
         # Taking the highest of each run keeps a narrow line in the picture.
         levels.append(np.where(gone, np.nan, np.maximum.reduceat(powers, firsts, axis=1) / energy))
     middles = np.add.reduceat(bins, firsts) / np.diff(firsts, append=bins.size)

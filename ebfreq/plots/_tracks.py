@@ -13,7 +13,7 @@ from ebfreq.plots._resolution import extent, framing, leading_rows
 from ebfreq.plots._spectra import periodograms, rate
 from ebfreq.plots.style import COLORS
 
-_DEPTHS = 15, 45  # dB; with less, ripples would look like features, and with more a ridge is a slab
+_DEPTHS = 10, 45  # dB; with less, ripples would look like features, and with more a ridge is a slab
 _MOST_BARS = 2000
 _PIXELS = 700, 250  # columns and rows; a cell that is thinner than a pixel could lose a line
 
@@ -107,8 +107,8 @@ def _spectrogram(fit: Any, ax: Axes, length: int, view: np.ndarray, start: float
     times, frequencies, levels = periodograms(fit, length, view, _PIXELS, overlap=8)
     decibels = 10 * np.log10(levels + 1e-300)
     # One loud moment must not bleach the rest.
-    darkest = np.nanquantile(np.fmax.reduce(decibels, axis=1), 0.98)
-    faintest = darkest - np.clip(darkest - np.nanmedian(decibels), *_DEPTHS)
+    floor, top = np.nanmedian(decibels), np.nanquantile(np.fmax.reduce(decibels, axis=1), 0.98)
+    faintest, darkest = max(floor, top - _DEPTHS[1]), max(top, floor + _DEPTHS[0])
     reach = length / (fit.fs or 1) / 2
     edges = np.r_[times[0] - reach, (times[1:] + times[:-1]) / 2, times[-1] + reach]
     step = np.diff(frequencies).max(initial=0) or rate(fit) / length

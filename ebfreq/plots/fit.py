@@ -109,7 +109,8 @@ def _spectrum(
         spot = (ax.transScale + ax.transLimits).transform(place)
         if all((np.abs(spot - other) > (0.055, 0.09)).any() for other in named):
             named.append(spot)
-            ax.text(*place, f"{digits(row.center, 4)}\n", ha="center", size=8, linespacing=0.7)
+            above: dict[str, Any] = {"xytext": (0, 5), "textcoords": "offset points"}
+            ax.annotate(digits(row.center, 4), place, ha="center", size=8, **above)
 
 
 def _fitted_shape(fit: Fit, band: int, ax: Axes) -> None:

@@ -121,3 +121,11 @@ def test_a_shift_about_zero_keeps_its_unit():
     noise = np.random.default_rng(0).normal(0, 0.1, hertz.size)
     fit = ebfreq.estimate(np.exp(2j * np.pi * hertz.cumsum() / 10) + noise, fs=10)
     assert "frequencies in Hz" in repr(fit) and tracks(fit).get_ylabel() == "frequency (Hz)"
+
+
+def test_a_record_that_is_mostly_gaps_still_has_its_ridge():
+    samples = tone(50 + 0 * SECONDS[:4000])
+    samples[np.random.default_rng(0).random(4000) < 0.6] = np.nan
+    fit = ebfreq.estimate(samples, 1, fs=400, band=(45, 55), nan_policy="omit")
+    frequencies, levels = fit.plot(Figure().subplots()).lines[0].get_data()
+    assert frequencies[levels.argmax()] == pytest.approx(50, abs=0.2) and np.ptp(levels) > 10
