@@ -11,7 +11,7 @@ from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD, spread_rows
 
 _EXCERPTS = 32, 256  # the fewest and the most, of a long recording
-_NARROWEST = np.pi / 20  # thinning further would have more of a long file read again
+_NARROWEST = np.pi / 10  # thinning further would have more of a long file read again
 
 
 @dataclass(frozen=True, eq=False)
