@@ -77,7 +77,7 @@ class BySlices:
 
     def __init__(self, source: Any) -> None:
         self._source, self.shape = source, tuple(source.shape)
-        self.dtype = self[0:1].dtype
+        self.dtype = source.dtype if isinstance(source.dtype, np.dtype) else self[0:1].dtype
 
     def __getitem__(self, part: slice) -> np.ndarray:
         return as_numbers("data", self._source[part])

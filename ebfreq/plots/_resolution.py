@@ -95,16 +95,13 @@ def _sharpest(fit: Any, rows: list[Row], ends: np.ndarray) -> int:
         return possible(fit, resolving(fit, rows), 16)
     stronger = [row for row in ranked(fit)[0] if row.level > rows[0].level and row.has_track]
     track = fit.track(rows[0].band)
-    own, shortest = (
-        track.snapshot_length,
-        possible(fit, resolving(fit, rows + stronger), min(track.times.size, 4)),
-    )
+    own, count = track.snapshot_length, min(track.times.size, 4)
+    shortest = possible(fit, resolving(fit, rows + stronger), count)
     # Time is worth more than further bins, once a wander spans many.
     spanning = 10 * rate(fit) / max(np.ptp(ends), 1e-9 * rate(fit))
     longest = np.clip(int(spanning), possible(fit, np.inf, 24), possible(fit, np.inf, 12))
-    lengths = sorted(
-        {max(min(possible(fit, own * 2.0**k), longest), shortest) for k in range(-3, 12)}
-    )
+    doubling = (own * 2.0 ** np.arange(-3, 12)).clip(None, longest).clip(shortest)
+    lengths = sorted({possible(fit, length) for length in doubling})
     best, height = lengths[0], 0.0
     view = ends + rate(fit) / best * np.array([-1, 1])  # all that the shortest window takes in
     for length in lengths:

@@ -36,23 +36,16 @@ def of_snapshots(fit: Any, view: Any, most: int) -> tuple[np.ndarray, ...]:
     length = min(fit.snapshot_length, measured.longest)
     if measured.starts.size > 1:
         starts = np.intersect1d(starts, measured.starts) if measured.given else measured.starts
-    return _at(
-        fit,
-        some_rows(starts.clip(0, measured.starts[-1] + measured.longest - length), most),
-        length,
-        view,
-        most,
-    )
+    last = measured.starts[-1] + measured.longest - length
+    return _at(fit, some_rows(starts.clip(0, last), most), length, view, most)
 
 
 def _at(fit: Any, starts: np.ndarray, length: int, view: Any, most: int) -> tuple[np.ndarray, ...]:
     """Return Hann periodograms, in which white noise shows its variance, and NaN in long gaps."""
     measured, real = measured_of(fit), fit.is_real
     rows = np.searchsorted(measured.starts, starts, "right") - 1
-    places, taper = (
-        (starts - measured.starts[rows]) // measured.factor,
-        hann(length // measured.factor),
-    )
+    places = (starts - measured.starts[rows]) // measured.factor
+    taper = hann(length // measured.factor)
     n_fft = 2 * fft.next_fast_len(max(2 * taper.size, 256))
     step = rate(fit) / (n_fft * measured.factor)
     # A complex spectrum is a circle, on which a range may cross the Nyquist frequency.

@@ -9,13 +9,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ebfreq import Fit
-from ebfreq._estimator.report.table import FOLDED, as_html, as_table, listed_harmonics, ranked
+from ebfreq._estimator.report import table
 from ebfreq._estimator.report.units import digits, in_words, period
-from ebfreq._support.messages import in_flags
+from ebfreq._support.messages import Message, in_flags
 from ebfreq.plots.fit import plot_fit
 
 _FLAG = r"--(?:method \w+|harmonics auto|[a-z][a-z-]+(?: \d+\b)?)"
-_MOSTLY_PRESENT = 0.9
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,10 +73,10 @@ class Numbers:
     fit: Fit
 
     def __repr__(self) -> str:
-        return as_table(replace(self.fit, warnings=()), self.fit.unit, flags=True)
+        return table.as_table(replace(self.fit, warnings=()), self.fit.unit, flags=True)
 
     def _repr_html_(self) -> str:
-        return as_html(replace(self.fit, warnings=()), self.fit.unit, flags=True)
+        return table.as_html(replace(self.fit, warnings=()), self.fit.unit, flags=True)
 
 
 def explanation(error: Exception) -> str:
@@ -116,7 +115,9 @@ def sources(fit: Fit) -> list[int]:
     list of int
         Indices into `fit.centers`, counted from 0, in descending order of power.
     """
-    shown, folded = ([row.band for row in rows if row.band is not None] for rows in ranked(fit))
+    shown, folded = (
+        [row.band for row in rows if row.band is not None] for rows in table.ranked(fit)
+    )
     return shown or folded[:1]
 
 
@@ -189,7 +190,7 @@ def verdict(fit: Fit, further_warnings: Sequence[tuple[int, str]] = ()) -> Verdi
             if fit.harmonic_of[other] == band
         ]
         findings.append((f"{band_name(fit, band)}.", " ".join(_description(fit, band)), warnings))
-    shown, folded = ranked(fit)
+    shown, folded = table.ranked(fit)
     peaks = np.array([row.center for row in shown if row.band is None and fit.n_bands_chosen])
     headline = _headline(fit, peaks, [bool(warnings) for *_, warnings in findings], bool(general))
     if len(peaks):
@@ -199,9 +200,8 @@ def verdict(fit: Fit, further_warnings: Sequence[tuple[int, str]] = ()) -> Verdi
         cure = " To fit it as noise, pass --method gaussian." * (fit.method != "gaussian")
         findings.append((name, words + cure, []))
     if n_faint := sum(row.band not in sources(fit) for row in folded):
-        name = (
-            f"{n_faint} {'far ' * bool(folded[0].level <= FOLDED)}weaker peak{'s' * (n_faint > 1)}."
-        )
+        far = "far " if folded[0].level <= table.FOLDED else ""
+        name = f"{n_faint} {far}weaker peak{'s' * (n_faint > 1)}."
         findings.append((name, "To see what this report leaves out, pass --json.", []))
     return Verdict(headline, general, findings)
 
@@ -216,9 +216,7 @@ def _headline(fit: Fit, peaks: np.ndarray, doubted: list[bool], all_doubted: boo
     if not doubted:
         if not fit.n_bands_chosen:
             return "No band was asked for."
-        return (
-            "No band stands out from the noise. To fit the strongest peak anyway, pass --bands 1."
-        )
+        return in_flags(Message(table.NO_BAND))
     kind = "band{} of noise" if fit.method == "gaussian" else "oscillation{}"
     verb, place = "found" if fit.n_bands_chosen else "fitted", _place(fit, sources(fit)[0])
     if len(doubted) == 1:
@@ -270,13 +268,16 @@ def _description(fit: Fit, band: int) -> list[str]:
         )
     else:
         said.append(f"It varies between snapshots, with a spread of {spread} {unit}.")
-    if fit.method == "marginal" and (share := fit.track(band).presence.mean()) < _MOSTLY_PRESENT:
+    if (
+        fit.method == "marginal"
+        and (share := fit.track(band).presence.mean()) < table.MOSTLY_PRESENT
+    ):
         said.append(f"It is present {share:.0%} of the time.")
     if (orders := fit.partials[band]) != (1,):
         said.append(f"It is the fundamental of partials {in_words(list(map(str, orders)))}.")
     if orders[0] > 1:
         said.append("It shows little power of its own, so look for ridges at its multiples.")
-    if multiples := [digits(fit.centers[other], 5) for other in listed_harmonics(fit, band)]:
+    if multiples := [digits(fit.centers[other], 5) for other in table.listed_harmonics(fit, band)]:
         said.append(
             f"It has {'harmonics' if multiples[1:] else 'a harmonic'} at {in_words(multiples)} {unit}."
         )

@@ -11,13 +11,13 @@ from ebfreq._estimator.report.units import digits, period, shown_unit
 from ebfreq._support.messages import Message, in_flags
 
 _WIDTH = 100
-_MOSTLY_PRESENT = 0.9
+MOSTLY_PRESENT = 0.9
 FOLDED = 10 * np.log10(FAR_BELOW)
 _MOST_ROWS = 10
 _CENTRE, _HALF_WIDTH = "centre (95% interval)", "half-width (95% interval)"
 _IF_ANY = "edges", "spread", "period", "damping", "present", "N"
 _COLUMNS = _CENTRE, "level", "kind", _HALF_WIDTH, *_IF_ANY, "index"
-_NO_BAND = "No band stands out from the noise. To fit the strongest peak anyway, pass `n_bands=1`."
+NO_BAND = "No band stands out from the noise. To fit the strongest peak anyway, pass `n_bands=1`."
 
 
 class RoutineNote(str):
@@ -106,7 +106,7 @@ def _contents(fit: Any, unit: str, flags: bool) -> tuple[str, list[tuple[str, ..
     elif not fit.centers.size and any(each.kind == "transient" for each in fit.warnings):
         remarks.append("No oscillation lasts long enough to make a band.")
     elif not fit.centers.size:
-        remarks.append(_NO_BAND)
+        remarks.append(NO_BAND)
     remarks = [Message(remark) for remark in remarks]
     routine = [note for note in fit.notes if isinstance(note, RoutineNote)]
     if routine:
@@ -208,7 +208,7 @@ def _band_cells(
     }
     if fit.priors[band] == "resonance":
         cells["damping"] = f"{fit.dampings[band]:.2%}"
-    if fit.method == "marginal" and track.presence.mean() < _MOSTLY_PRESENT:
+    if fit.method == "marginal" and track.presence.mean() < MOSTLY_PRESENT:
         cells["present"] = f"{track.presence.mean():.0%}"
     if track.snapshot_length != fit.snapshot_length:
         cells["N"] = str(track.snapshot_length)
