@@ -206,13 +206,15 @@ def show_spectrum():
 # The answer: what was found, the strongest band in words, and every warning.
 said = verdict(fit, disputes)
 bands = dict(zip(sources(fit), said.findings, strict=False))
-leading = [each for rank, each in enumerate(bands.values()) if rank == 0 or each[2]]
+described = list(bands.values())
+leading = described[:1] + [(name, "", doubts) for name, _, doubts in described[1:] if doubts]
 display({"text/plain": source, "text/html": f"<p><i>{html.escape(source)}</i></p>"}, raw=True)
 display(replace(said, findings=leading))
 
 # %% tags=["hide-input"]
-# Figure: the strongest band's frequency through time, or the spectrum if no tone is the strongest.
-tone_leads = method != "gaussian" and fit.levels_db.max(initial=-1) == 0
+# Figure: the strongest band's frequency through time, or the spectrum if no one tone stands out.
+others = np.r_[fit.levels_db[sources(fit)[1:]], fit.broad_peak_levels_db]
+tone_leads = method != "gaussian" and bool(bands) and (others < -3).all()
 first, second = (show_tracks, show_spectrum) if tone_leads else (show_spectrum, show_tracks)
 first()
 

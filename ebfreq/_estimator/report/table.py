@@ -86,9 +86,8 @@ def as_html(fit: Any, unit: str, *, flags: bool = False) -> str:
     for row in rows:
         tag = "th" if row is rows[0] else "td"
         span = f' colspan="{len(rows[0])}"' * (len(row) == 1)
-        cells = "".join(
-            f'<{tag}{span} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in row
-        )
+        style = "text-align:left" + "; padding-left:1.5em" * (len(row) == 1)
+        cells = "".join(f'<{tag}{span} style="{style}">{html.escape(cell)}</{tag}>' for cell in row)
         lines.append(f"<tr>{cells}</tr>")
     return "\n".join([*lines, "</table>", *(f"<p>{html.escape(remark)}</p>" for remark in remarks)])
 
