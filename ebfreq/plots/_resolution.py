@@ -12,7 +12,6 @@ _PICTURED = 20  # dB under the strongest row, down to which a picture of the tra
 _LEAST_FILLED = 1 / 6  # of the rows' range, by the strongest track
 _APART = 6  # bins, at which a tapered periodogram shows two lines clearly
 _SHARPER = 1.65  # doubling the window doubles a steady tone's peak; less means that it is smeared
-_LOBE = 2  # bins, to each side of a ridge
 _CLEAR = 30  # times the median level, which noise alone does not reach
 
 
@@ -75,7 +74,7 @@ def framing(fit: Any, rows: list[Row]) -> tuple[int, np.ndarray] | None:
         one_bin = rate(fit) / length
         view = ends + max((7 if moves else 12) * one_bin, np.ptp(ends) / 4) * np.array([-1, 1])
         _, frequencies, levels = map(np.nan_to_num, periodograms(fit, length, view, (300, 600)))
-        outside = np.abs(frequencies - ends.mean()) > np.ptp(ends) / 2 + _LOBE * one_bin
+        outside = np.abs(frequencies - ends.mean()) > (np.ptp(ends) + one_bin) / 2
         ridge, tops = np.quantile((levels * ~outside).max(axis=1), 0.9), levels.argmax(axis=1)
         strays = outside[tops] & (levels.max(axis=1) > max(ridge / 10, _CLEAR * np.median(levels)))
         if strays.mean() <= 0.01:

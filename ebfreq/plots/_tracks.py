@@ -87,7 +87,7 @@ def _draw_track(fit: Any, band: Any, ax: Axes, color: str, start: float, alone: 
     when, found, present = start + track.times, track.frequencies, track.presence > 0.5
     size = np.clip(40 / np.sqrt(when.size), 1.8, 5)
     if not present.all():
-        look: dict[str, Any] = {"color": COLORS["subspace"], "ms": size + 1, "mew": 0.6}
+        look: dict[str, Any] = {"color": COLORS["map"], "ms": size + 1, "mew": 0.9}
         ax.plot(when[~present], found[~present], "x", label="probably absent", **look)
     if not present.any():
         return

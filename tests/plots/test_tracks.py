@@ -129,3 +129,10 @@ def test_a_record_that_is_mostly_gaps_still_has_its_ridge():
     fit = ebfreq.estimate(samples, 1, fs=400, band=(45, 55), nan_policy="omit")
     frequencies, levels = fit.plot(Figure().subplots()).lines[0].get_data()
     assert frequencies[levels.argmax()] == pytest.approx(50, abs=0.2) and np.ptp(levels) > 10
+
+
+def test_a_track_that_misses_by_a_bin_is_not_drawn_alone():
+    hertz = 50 + 0.3 * np.sin(SECONDS / 8)
+    fit = ebfreq.estimate(tone(hertz, 0.01), 1, fs=400, band=(50.1, 52), snapshot_length=1000)
+    times, darkest = ridge(tracks(fit))
+    assert darkest == pytest.approx(np.interp(times, SECONDS, hertz), abs=0.1)
