@@ -38,6 +38,7 @@ html_title = "ebfreq"
 html_theme_options = {"use_download_button": False, "navbar_persistent": []}
 html_context = {"default_mode": "auto"}  # without it, the theme logs an error on a first visit
 html_domain_indices = False
+html_extra_path = [page.name for page in Path(__file__).parent.glob("*.html")]  # the stored report
 html_static_path = ["_book/book.css", "_book/sliders.js"]
 html_js_files = ["sliders.js"]
 html_css_files = ["book.css"]

@@ -23,6 +23,7 @@ from ebfreq._cli.notebooks import student_notebook
 PHONE = "(max-width: 36rem)"
 PLUMBING = re.compile(r"(n_jobs|scheduler|\w+_dir) = ")
 FIGURE_LINK = re.compile(r"^!\[([^]]*)\]\((?:\.\./)?figures/(\w+)\.png\)$", re.MULTILINE)
+REPORT_LINK = re.compile(r"\[([^][]*)\]\((?:\.\./)?(?:docs/)?report\.html\)")
 SECTION_LINK = re.compile(r"(\]\([\w./]*\.ipynb#)((?:[^()\s]|\([^()\s]*\))+)\)")
 
 
@@ -129,6 +130,12 @@ def translate_links(_app: Sphinx, _page: str, source: list[str]) -> None:
     source[0] = SECTION_LINK.sub(lambda link: f"{link[1]}{slug(link[2])})", source[0])
 
 
+def link_to_the_report(_app: Sphinx, page: str, source: list[str]) -> None:
+    """Point links at the book's own copy of the report, whose links in turn lead into the book."""
+    address = "../" * page.count("/") + "report.html"
+    source[0] = REPORT_LINK.sub(rf"<a href='{address}'>\1</a>", source[0])
+
+
 def follow_jupyter(_app: Sphinx, tree: nodes.document) -> None:
     """Give headings the anchors that other viewers use, and leave formulas as they were written."""
     for section in tree.findall(nodes.section):
@@ -146,5 +153,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", prepare_notebook)
     app.connect("source-read", use_notebooks_figures)
     app.connect("source-read", translate_links)
+    app.connect("source-read", link_to_the_report)
     app.connect("doctree-read", follow_jupyter)
     return {"parallel_read_safe": True}
