@@ -90,6 +90,12 @@ OVERLAP = Diagnostic(
 DRIFT = "drifts slowly, so its intervals should be {:.0f} or more times as wide"
 
 
+def glitches(count: int) -> Diagnostic:
+    """Return the warning that so many samples were left out."""
+    problem = f"values far from all the rest were taken for gaps ({count} in all)"
+    return _stating_cure("glitches", problem, "if they are the signal, give a `snapshot_length`")
+
+
 def drifts(widening: float) -> Diagnostic:
     """Return the warning that intervals for independent snapshots need this `widening`."""
     return Diagnostic(

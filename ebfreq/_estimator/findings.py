@@ -28,7 +28,7 @@ class Findings:
     broad_peaks : (M, 4) array or None
         Rows of centre, half-width, height in dB and power. If None, they are sought in that panel.
     missing_share : float
-        The share of the samples that were gaps, or `n_glitches` that were taken for gaps.
+        The share of the samples that were gaps.
     hints : sequence of (float, Diagnostic)
         Warnings about the whole record, each with the frequency that it is to name.
     """
@@ -42,7 +42,6 @@ class Findings:
     broad_peaks: np.ndarray | None = None
     missing_share: float = 0.0
     hints: Sequence[tuple[float, Diagnostic]] = ()
-    n_glitches: int = 0
 
     @property
     def led_by_a_lasting_band(self) -> bool:

@@ -8,12 +8,17 @@ from typing import Any
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import convolve1d, median_filter, uniform_filter1d
 
 _ROUNDS, _STEPS = 7, 20  # of judging the spectrum, and of conjugate gradients under each
-_SMOOTHED = 17  # bins; a finer spectrum would take the noise's own chance peaks for lines
+_TAPER = np.hanning(19)  # over which the spectrum is smoothed
+_FLOOR, _CLEAR = (
+    33,
+    4,
+)  # independent points in the noise's running median, and a line's height over it
 _DEEPER = 0.05  # the factor by which each round reaches further under the highest line
 _FAR = 8  # times the usual departure from the median, or 10 standard deviations of noise
+_UNEVEN = 0.1  # the share by which a rhythm's period may differ from the one before
 _RARE = 2e-3  # the share of the samples that may be clicks
 
 
@@ -45,16 +50,19 @@ def filled(block: np.ndarray) -> np.ndarray:
     reach = 2 * gaps.sum() // np.count_nonzero(gaps > np.roll(gaps, 1)) + 1
     sums, counts = uniform_filter1d(np.array([ring, ~gaps]), reach, mode="wrap")[:, known]
     ring[gaps] = np.interp(places[gaps], known, sums / counts, period=ring.size)
-    forward, taper = fft.rfft if np.isrealobj(ring) else fft.fft, np.hanning(_SMOOTHED + 2)
+    forward, step = fft.rfft if np.isrealobj(ring) else fft.fft, 8 * ring.size // known.size
     for done in range(1, _ROUNDS + 1):
-        spectrum = np.convolve(np.abs(forward(ring)) ** 2, taper / taper.sum(), "same")
-        # What the last filling spread about must not pass for lines, so the strongest are filled first.
-        spectrum += (_DEEPER**done if done < _ROUNDS else 1e-14) * spectrum.max() + 1e-300
+        power = convolve1d(np.abs(forward(ring)) ** 2, _TAPER / _TAPER.sum())
+        floor = median_filter(power[::step], _FLOOR, mode="nearest").repeat(step)[: power.size]
+        # Filling would strengthen any chance peak of the noise, and whatever the last round spread about.
+        # So only clear lines count, and the strongest are filled first.
+        least = (_DEEPER**done if done < _ROUNDS else 1e-14) * power.max() + 1e-300
+        spectrum = np.where(power > _CLEAR * floor, power, floor) + least
         ring = _most_likely(ring, gaps, spectrum)
     # Without noise of their own, the gaps would pass for the quietest part of the recording.
     draws = np.random.default_rng(0).standard_normal((2, ring.size))
     white = draws[0] if np.isrealobj(ring) else np.sqrt(0.5) * (draws[0] + 1j * draws[1])
-    noise = _filtered(white, np.sqrt(np.minimum(spectrum, np.median(spectrum)) / known.size))
+    noise = _filtered(white, np.sqrt(np.minimum(floor, np.median(floor)) / known.size))
     ring += noise - _most_likely(noise * ~gaps, gaps, spectrum)
     return np.where(gaps, ring + level, np.resize(block, ring.size))[: block.size]
 
@@ -87,7 +95,10 @@ def glitches(samples: Any) -> np.ndarray:
     away = np.nan_to_num(np.abs(samples - np.median(known.real)), posinf=0)
     usual = np.quantile(away[np.isfinite(samples)], 0.8)
     stuck = samples == samples[away.argmax()]
-    if 2 < stuck.sum() < known.size / 5 and away.max() > 2 * away[~stuck].max():
+    # Pulses that are clipped also have one value, but they keep time.
+    spacings = np.diff(np.flatnonzero(stuck[1:] > stuck[:-1]))
+    rhythmic = spacings.size > 2 and np.median(np.abs(np.diff(np.log(spacings)))) < _UNEVEN
+    if 2 < stuck.sum() < known.size / 5 and away.max() > 2 * away[~stuck].max() and not rhythmic:
         return stuck
     far = away > _FAR * usual
     between = np.count_nonzero(away > _FAR / 2 * usual) - far.sum()

@@ -22,17 +22,15 @@ from ebfreq._estimator.lines.peaks import Peaks
 from ebfreq._estimator.sampling import some_rows
 from ebfreq._estimator.sources.finder import Finder, Gain, Source
 
-_BESIDE = 3  # bins, from 0 or pi where a slope of noise ends in a peak, or from a line to its skirt
+_BESIDE = 3  # bins from 0 or pi, where a slope of noise ends in a peak
 _PURE = 0.85  # the share that a sinusoid takes of noise about a bin and a half wide
 _MOSTLY = 0.5  # with less, a tone sweeps so far that a snapshot has no one frequency
 _BROADENED = 1.1  # bins; a line that starts, stops or swells is forgiven up to this width
 _SMALL_STEP = 0.6  # bins; two sinusoids that are nearer cannot be told apart
 _PEER = 0.1  # of the strongest neighbour's evidence
-_SKIRT = 0.05  # of a line's energy
 _UNSTEADY = 0.05  # the relative variance of a power; a second tone 16 dB down makes as much
 _LINE = 6  # bins, that a tapered line fills
 _ROWS = 64  # in which an envelope is looked at
-_STEADY = 0.08  # bins; a line of its own scatters less than a skirt does
 
 
 def detected_bands(
@@ -54,7 +52,7 @@ def detected_bands(
             kept = np.vstack([others, whole])
         elif np.ptp(whole) < _LINE * one_bin and np.all(_gaps(line, kept) > TOUCHING * one_bin):
             kept = np.vstack([kept, _detected(peaks, line[None])])
-    return np.reshape(sorted(b.tolist() for b in kept if not _is_skirt(peaks, b, kept)), (-1, 2))
+    return np.reshape(sorted(kept.tolist()), (-1, 2))
 
 
 def touching_groups(candidates: np.ndarray, one_bin: float) -> list[np.ndarray]:
@@ -139,14 +137,6 @@ def _keeps_its_level(panel: np.ndarray, band: np.ndarray) -> bool:
     power = np.abs(values / np.sin(np.pi * times) ** 2) ** 2
     unsteady = np.median(power.var(axis=1) / (power.mean(axis=1) ** 2 + 1e-300))
     return bool(unsteady < _UNSTEADY)
-
-
-def _is_skirt(peaks: Peaks, band: np.ndarray, bands: np.ndarray) -> bool:
-    """Return whether a band only holds what a far stronger neighbour leaves, as it wanders."""
-    one_bin, (own, omega) = bin_width(peaks.residual), _strongest(peaks, band)
-    beside = bands[_gaps(band, bands) < _BESIDE * one_bin]
-    weak = own.mean() < _SKIRT * max(_strongest(peaks, each)[0].mean() for each in beside)
-    return weak and not (own.any() and omega[own > 0].std() < _STEADY * one_bin)
 
 
 def _strongest(peaks: Peaks, band: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -19,8 +19,8 @@ def as_doubles(block: Any) -> np.ndarray:
 def snapshot_weights(starts: np.ndarray, length: int, measured: np.ndarray) -> np.ndarray:
     """Return how much each snapshot counts: by the share of it that is new, and that was `measured`."""
     new = np.minimum(np.diff(starts, prepend=starts[0] - length) / length, 1)
-    # What fills a gap tells nothing, and brings noise of its own, so it is charged twice.
-    return new * (measured / measured.max()) ** 2
+    # An estimate's variance grows for the samples that are missing, and for the noise that fills them.
+    return new / (1 / measured + 1 - measured)
 
 
 @dataclass(frozen=True, eq=False)

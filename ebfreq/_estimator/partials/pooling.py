@@ -33,7 +33,7 @@ _GAP = 3  # orders; a loud line further above the run is more likely another sou
 _BESIDE = 4  # bins from a partial, where the spectrum shows what chance gives
 _PAUSES = 0.1  # the share of snapshots without the source, from which their loudness can be learned
 _ROUNDS = 4  # in which loudness and presence are learned from each other
-_MOST_TOLD = 4.0  # the log odds that loudness may give; a cough is loud too
+_MOST_ODDS = 4.0  # the log odds that loudness may give; a cough is loud too
 _SMOOTH = 0.25  # octaves, within which one snapshot's fundamental follows another's
 _NEARLY = (
     0.75  # the share of its evidence that a track must keep in one octave; a true leap loses more
@@ -80,7 +80,7 @@ class Fundamental:
             share, presence = _absent_share(log_ratios)
             for _ in range(_ROUNDS * (share > _PAUSES)):
                 tuning = tuning._replace(loudness=_moments(loudness, presence))
-                share, presence = _absent_share(log_ratios + _told_by(loudness, tuning))
+                share, presence = _absent_share(log_ratios + _loudness_log_odds(loudness, tuning))
             power = float(np.average(read.powers, weights=presence + 1e-9))
         else:
             share, power = like.absent_share, like.power
@@ -89,7 +89,7 @@ class Fundamental:
         peaks = np.where(strong, read.modes, rough).clip(*self.window), read.deviations, log_peaks
         every = np.arange(len(table))
         found = curves_from_logs(self.window, peaks, every, grid, table, power, share)
-        absent = found.absent * np.exp(-_told_by(loudness, tuning))
+        absent = found.absent * np.exp(-_loudness_log_odds(loudness, tuning))
         return replace(found, absent=absent, tuning=tuning)
 
     def _log_ratios(self, spectra: Spectra, omega: np.ndarray) -> np.ndarray:
@@ -189,13 +189,13 @@ def _absent_share(log_ratios: np.ndarray) -> tuple[float, np.ndarray]:
     return share, presence
 
 
-def _told_by(loudness: np.ndarray, tuning: Tuning) -> np.ndarray:
+def _loudness_log_odds(loudness: np.ndarray, tuning: Tuning) -> np.ndarray:
     """Return the log odds that each row's loudness gives for its holding the source."""
     if tuning.loudness is None:
         return np.zeros(loudness.size)
     means, variances = tuning.loudness[..., None]
     there, absent = -((loudness - means) ** 2) / (2 * variances)
-    return np.clip(there - absent, -_MOST_TOLD, _MOST_TOLD)
+    return np.clip(there - absent, -_MOST_ODDS, _MOST_ODDS)
 
 
 def _moments(values: np.ndarray, presence: np.ndarray) -> np.ndarray:

@@ -157,6 +157,7 @@ def _filter(
     signal, step = finder.signal, 2 * np.pi / (size * finder.factor)
     margin = max(source.width / 2, _LEAST_MARGIN * step * max(size / signal.size, 1))
     margin = max(margin, source.center / 4) if source.noise_shape and not source.traced else margin
+    neighbours = [each for each in neighbours if each is not source]
     lows = [source.low - margin, *(each.high for each in neighbours if each.center < source.low)]
     highs = [source.high + margin, *(each.low for each in neighbours if each.center > source.high)]
     below, above = max(lows), min(highs)

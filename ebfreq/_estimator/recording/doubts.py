@@ -34,7 +34,8 @@ def doubts_about(
         return found
     top, total = omega[power.argmax()], power.sum() * spectrum.step / np.pi
     outweighed = sources and sources[0].power < _SLIGHT * total / (1 if finder.real else 2)
-    unclaimed = not any(abs(top - each.center) < each.width + spectrum.step for each in sources)
+    apart = [abs(np.angle(np.exp(1j * (top - each.center)))) - each.width for each in sources]
+    unclaimed = min(apart, default=np.inf) >= spectrum.step
     below = power[: max(power.argmax() - 1, 1)].mean()
     # Beside a row that counts for something, the top of a plateau of noise is no rival.
     is_peak = power.argmax() >= _LOWEST and (not sources or power.max() > _OVER_PLATEAU * below)

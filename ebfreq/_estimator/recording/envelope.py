@@ -112,7 +112,7 @@ def is_tone(samples: np.ndarray, noise: float) -> bool:
     return bool(slow > _SHOWN * (1 - 2 * benefit) or quick > 2 * _SHOWN)
 
 
-def lasts(samples: np.ndarray) -> bool:
+def is_continuous(samples: np.ndarray) -> bool:
     """Return whether a range, given at baseband, sounds nearly all the time, with no pauses."""
     power = uniform_filter1d(np.abs(samples) ** 2, max(samples.size // (2 * _FEWEST_WINDOWS), 1))
     quiet, loud = np.quantile(power, [0.15, 0.85])

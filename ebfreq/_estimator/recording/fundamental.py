@@ -9,7 +9,7 @@ from ebfreq._estimator.given_snapshots import fit_fundamentals
 from ebfreq._estimator.lines.likelihood_ratio import SHOWN
 from ebfreq._estimator.partials.melody import Partials, find_partials
 from ebfreq._estimator.recording.baseband import Baseband
-from ebfreq._estimator.recording.envelope import lasts
+from ebfreq._estimator.recording.envelope import is_continuous
 from ebfreq._estimator.recording.sidebands import RecordingFinder
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import some_rows
@@ -63,7 +63,7 @@ def _is_plain_rhythm(sources: list[Source], tones: list[Baseband]) -> bool:
     if not (tones and _is_narrow(tones[0].source)):
         return False
     dominant = tones[0].source.power > sum(each.power for each in sources) / 2
-    return dominant and lasts(tones[0].narrowed[0])
+    return dominant and is_continuous(tones[0].narrowed[0])
 
 
 def _is_narrow(source: Source) -> bool:

@@ -4,6 +4,7 @@ The spectrum proposes sources. A fundamental may take the place of its partials,
 of its halts. Each tone that is left becomes a band, and anything else a broad peak.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -21,7 +22,7 @@ from ebfreq._estimator.panel.snapshots import as_doubles
 from ebfreq._estimator.partials.search import MOST_PARTIALS
 from ebfreq._estimator.recording.baseband import Baseband, isolate
 from ebfreq._estimator.recording.doubts import doubts_about
-from ebfreq._estimator.recording.envelope import lasts
+from ebfreq._estimator.recording.envelope import is_continuous
 from ebfreq._estimator.recording.few_cycles import slow_frequency
 from ebfreq._estimator.recording.following import best_length, has_more_evidence
 from ebfreq._estimator.recording.fundamental import fit_with_partials
@@ -54,7 +55,8 @@ def fit_recording(request: Request) -> Findings:
         with suppress(NothingToFitError):
             found = _rows(rest, Signal(rest.samples, True))
             if any(map(_is_supported, found.bands)):
-                return replace(found, missing_share=signal.n_missing / size, n_glitches=wild.sum())
+                hints = [*found.hints, (0.0, diagnostics.glitches(int(wild.sum())))]
+                return replace(found, missing_share=signal.n_missing / size, hints=hints)
     return _rows(request, signal)
 
 
@@ -67,9 +69,10 @@ def _rows(request: Request, signal: Signal) -> Findings:
     if pooled:
         known = pooled.bands
         found = [each for each in found if not is_pooled(each.source, pooled, signal.scale)]
-    elif known := _few_cycles(request, signal, finder, found):
-        # So few cycles cannot be parted from their overtones.
-        found = [b for b in found if b.source.low > MOST_PARTIALS * known[0].center]
+    elif known := _few_cycles(request, signal, finder, found, fitted):
+        found = [each for each in found if _stands_apart(each, known[0], signal.scale)]
+        if n_bands == 1 and found and found[0].source.power * signal.scale**2 > known[0].power:
+            known = []
     else:
         tangled = grow_sources(finder, found)
         if any(each.traced for each in finder.sources):
@@ -77,9 +80,11 @@ def _rows(request: Request, signal: Signal) -> Findings:
     # A source whose middle lies outside the limits counts only if it is a tone that enters them.
     outside = [each for each in found if not finder.wanted(each.source.center)]
     found = [b for b in found if b not in outside or (b.is_tone and _is_supported(fitted(b)))]
+    powers = {b: fitted(b).mean_power / signal.scale**2 for b in found if b in outside}
+    found.sort(key=lambda each: -powers.get(each, each.source.power))
     if n_bands == 1 and request.limits and request.method == "marginal" and not known:
         whole = _whole_band(finder, found)
-        found = whole if whole and (found or _is_supported(fitted(whole[0]))) else found
+        found = whole if whole and (found or _is_lasting(fitted(whole[0]))) else found
 
     chosen = tones = [each for each in found if each.is_tone]
     if n_bands is not None or (pooled and request.equal_widths):
@@ -114,19 +119,37 @@ def _is_supported(band: Band) -> bool:
     return (band.index, diagnostics.UNSUPPORTED) not in band.solution.doubts
 
 
+def _is_lasting(band: Band) -> bool:
+    """Return whether a band is more than the ringing of a neighbour, at the record's two ends."""
+    return _is_supported(band) and band.mean_power > band.power / 2
+
+
 def _few_cycles(
-    request: Request, signal: Signal, finder: RecordingFinder, found: list[Baseband]
+    request: Request,
+    signal: Signal,
+    finder: RecordingFinder,
+    found: list[Baseband],
+    fitted: Callable,
 ) -> list[Band]:
     """Return the band of a waveform that repeats only a few times, fitted as one snapshot."""
     omega = slow_frequency(signal) if request.n_bands != 0 else None
     if omega is None or not finder.wanted(omega):
         return []
-    ranges = [(each.source.low, each.source.high) for each in found if each.is_tone]
-    if any(0 < low < omega < high < 2 * omega for low, high in ranges):
+    peaks = [b for b in found if b.is_tone and 0 < b.source.low < omega < b.source.high < 2 * omega]
+    if any(_is_supported(fitted(each)) for each in peaks):
         return []
     low, high = np.clip(omega * _AROUND, *finder.limits_near(omega))
     band = fit_within(request, signal, (low, high), signal.size)
     return [band] * _is_supported(band)
+
+
+def _stands_apart(other: Baseband, slow: Band, scale: float) -> bool:
+    """Return whether a source is more than the overtones of a few cycles, which run together."""
+    order, width = other.source.center / slow.center, other.source.width / slow.center
+    foreign = abs(order - round(order)) > 0.2 or other.source.power * scale**2 > 2 * slow.power
+    return order > MOST_PARTIALS or (
+        other.is_tone and foreign and order > 1.5 and width < order / 2
+    )
 
 
 def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband]:
@@ -134,7 +157,7 @@ def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband
 
     It takes in all that come and go, as do the levels of a tone that hops.
     """
-    lasting = [each for each in found[1:] if each.is_tone and lasts(each.narrowed[0])]
+    lasting = [each for each in found[1:] if each.is_tone and is_continuous(each.narrowed[0])]
     taken = [each.source for each in found if each not in lasting]
     middle = found[0].source.center if found else float(np.mean(finder.reference.omega))
     others = [each for each in finder.neighbours if each not in taken]

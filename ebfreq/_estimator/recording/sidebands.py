@@ -1,7 +1,6 @@
 """The sources of a whole recording, whose beats show which lines belong to one tone."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -9,22 +8,17 @@ from ebfreq._estimator.recording.envelope import Beats
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
 from ebfreq._estimator.sources.finder import NESTED, Finder, Source
+from ebfreq._estimator.sources.slopes import on_its_slope, with_hidden_peaks
 from ebfreq._estimator.sources.valleys import peak_ranges
 from ebfreq._estimator.sources.welch import Spectrum, welch_spectra
 
 _TURN = 2 * np.pi
-_SLOPED = 10
-_STEEP = -2
 _WIDER = 6  # a sideband is a copy of its carrier, though a faint one can look this much wider
 _NEAR = 0.25  # of a frequency; a line further off is no sideband
 # The share of the beats of independent lines that one tone may keep. Sharp lines too far apart for any
 # snapshot to follow their modulation are more likely separate tones, unless it is very pure.
 _CANCELLED, _PURE = 0.3, 0.02
 _FOLLOWED = 1 / 16  # of a frequency: the fastest modulation that snapshots of four cycles follow
-
-
-def _power_law(center: float, exponent: float, omega: np.ndarray | float) -> np.ndarray:
-    return np.maximum(omega / center, 1 / 4) ** exponent
 
 
 class RecordingFinder(Finder):
@@ -55,26 +49,6 @@ class RecordingFinder(Finder):
         kept = [whole, *(each for each in self.sources if each not in parts)]
         self.sources = sorted(kept, key=lambda each: -each.power)
 
-    def _on_its_slope(self, source: Source) -> Source:
-        """Give a source the shape of the noise, if that falls steeply across it."""
-        spectrum, (low, high) = self.reference, (source.low, source.high)
-        if (
-            not self.real
-            or source.width < source.center / 12
-            or high > np.pi / (2 * self.factor)
-            or low <= 0
-        ):
-            return source
-        below, above = (
-            np.median(spectrum.power[spectrum.between(*ends)])
-            for ends in ((0.7 * low, low), (high, 1.4 * high))
-        )
-        exponent = np.log(above / below) / np.log(1.2 * high / (0.85 * low))
-        if exponent > _STEEP:
-            return source
-        shape = partial(_power_law, source.center, exponent)
-        return replace(source, floor=below / shape(0.85 * low), noise_shape=shape)
-
     def _within_limits(self) -> list[Source]:
         """Return the sources that reach within the limits, with the power that they have there."""
         found = []
@@ -82,17 +56,16 @@ class RecordingFinder(Finder):
             low, high = np.clip(self.limits_near(each.center), each.low, each.high)
             if 0 < high - low < each.width:
                 power = min(self.measured(low, high, each.floor).power, each.power)
-                self.neighbours[index] = replace(each, power=power)
+                # What is mostly outside is cut off, but keeps its centre to show that.
+                part = replace(each, low=low, high=high, carrier=(low, high))
+                self.neighbours[index] = replace(
+                    each if self.wanted(each.center) else part, power=power
+                )
             found += [self.neighbours[index]] * int(high > low)
         return found
 
     def _peak_ranges(self, spectrum: Spectrum) -> list[tuple[float, float]]:
-        """Add the peaks that sit on a steep slope of noise, and so have no valley below them."""
-        ranges = peak_ranges(spectrum)
-        if self.real and spectrum.power[:4].max() > _SLOPED * np.median(spectrum.power[:48]):
-            flat = peak_ranges(spectrum.flattened())
-            ranges += [(a, b) for a, b in flat if not any(c < b and a < d for c, d in ranges)]
-        return ranges
+        return (with_hidden_peaks if self.real else peak_ranges)(spectrum)
 
     def _is_one_tone(self, whole: Source, parts: list[Source], spacing: float) -> bool:
         kept = self.beats.kept_within(whole.low, whole.high, whole.floor, spacing / 2)
@@ -122,7 +95,8 @@ class RecordingFinder(Finder):
                         break
                     waiting.remove(line)
                     whole = self.measured(min(whole.low, line.low), max(whole.high, line.high))
-            done.append(replace(self._on_its_slope(whole), carrier=(carrier.low, carrier.high)))
+            whole = on_its_slope(whole, self.reference, self.spectra[0]) if self.real else whole
+            done.append(replace(whole, carrier=(carrier.low, carrier.high)))
         return done
 
     def _is_sideband(self, line: Source, carrier: Source, whole: Source) -> bool:

@@ -20,6 +20,8 @@ from ebfreq._support.messages import Diagnostic, as_diagnostic
 def fit_warnings(request: Request, found: Findings, fit: Any) -> tuple[Diagnostic, ...]:
     """Return the reasons to doubt the `fit` that reports these findings."""
     doubts, overview, counted = band_doubts(found.bands), found.overview, request.n_bands is None
+    # A few cycles were made one snapshot by us, and the caller can do nothing about that.
+    doubts = [d for d in doubts if d[1] != UNKNOWN_WIDTH or found.bands[d[0]].solution is overview]
     if 1 < request.partials < MOST_PARTIALS and all(b.partials == (1,) for b in found.bands):
         doubts += [(index, NO_PARTIALS) for index in range(len(found.bands))]
     # A band that the table folds away is worth no warning, unless it was asked for.

@@ -36,9 +36,6 @@ def fit_notes(request: Request, found: Findings, fit: Any, chosen_length: bool) 
             notes.append(RoutineNote(f"{note}."))
     if found.missing_share:
         notes.append(f"{digits(100 * found.missing_share, 2)}% of the samples are missing.")
-    if found.n_glitches:
-        count = f"{found.n_glitches} sample{'s' if found.n_glitches > 1 else ''}"
-        notes.append(f"values far from all the rest were taken for gaps: {count}.")
     if found.n_omitted:
         notes.append(f"gaps cost {found.n_omitted} of the snapshots.")
     held = found.held.size

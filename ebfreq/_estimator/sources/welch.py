@@ -6,17 +6,12 @@ from typing import Any
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import median_filter
 
 from ebfreq._estimator.fourier import detrend
 from ebfreq._estimator.sampling import some_rows
 
 _SHORTEST, LONGEST = 16, 2**18  # samples in a segment
 _SAMPLED = 2**21  # samples of a long recording, for each resolution
-_STEEP, _SLOPE = (
-    48,
-    15,
-)  # points: in which a slope can hide a peak's valley, and that show the slope
 _DYNAMIC_RANGE = 1e-13  # under the strongest peak lie the traces of rounding
 
 
@@ -49,13 +44,6 @@ class Spectrum:
         omega = self.omega[0] + self.step * np.arange(-1, self.omega.size + 1)
         power = np.pad(self.power, 1, constant_values=self.power.min())
         return replace(self, omega=omega, power=power, averages=np.pad(self.averages, 1, "edge"))
-
-    def flattened(self) -> "Spectrum":
-        """Return the lowest points over their running median, which is 1 all along a slope of noise."""
-        lowest = self.part(slice(_STEEP))
-        return replace(
-            lowest, power=lowest.power / median_filter(lowest.power, _SLOPE, mode="nearest")
-        )
 
     def between(self, low: float, high: float) -> slice:
         """Return the points from `low` to `high`; there is always at least one."""

@@ -44,6 +44,33 @@ def test_a_line_just_outside_the_band_does_not_displace_one_inside(n_bands):
     assert fit.centers == pytest.approx([430], abs=0.01) and not fit.broad_peaks.size
 
 
+def test_a_sweep_that_only_touches_the_band_does_not_displace_a_line_inside():
+    lines = moving(np.linspace(120, 212, SECONDS.size)) + 0.2 * moving(240) + noise(0.05)
+    track = quiet_estimate(lines, 1, fs=FS, band=(210, 260)).frequencies[:, 0]
+    assert np.mean(np.abs(track - 240) < 1) > 0.9
+    for beside in 200.13, 200.7:
+        assert quiet_estimate(moving(beside) + noise(0.1), 1, fs=FS, band=(180, 200)).warnings
+
+
+@pytest.mark.parametrize(("cycles", "size"), [(18, 1.7), (31.8, 0.3)])
+def test_a_few_slow_cycles_swallow_no_other_tone(cycles, size):
+    recording = moving(3 / 12) + size * moving(cycles / 12) + noise(0.02)
+    assert quiet_estimate(recording, fs=FS).centers * 12 == pytest.approx([3, cycles], rel=0.02)
+    assert quiet_estimate(recording, 1, fs=FS).centers * 12 == pytest.approx(
+        [cycles if size > 1 else 3], rel=0.02
+    )
+
+
+@pytest.mark.parametrize(
+    ("size", "omega"), [(200, [0.785]), (2000, [0.0377, 0.0565]), (400, [0.251, 0.377])]
+)
+def test_a_neighbour_or_a_side_lobe_is_no_slope_of_noise(size, omega):
+    fit = quiet_estimate(
+        np.sin(np.outer(omega, np.arange(size)) + 0.3).sum(axis=0) + noise(0.01, size)
+    )
+    assert fit.centers == pytest.approx(omega, rel=0.003) and fit.noise_variance < 0.05
+
+
 def test_one_band_is_not_made_to_hop_onto_a_hum_in_its_pauses():
     bursts = moving(300) * (SECONDS % 3 < 1.5) + 0.2 * moving(340) + noise(0.05)
     fit = quiet_estimate(bursts, 1, fs=FS, band=(250, 400))

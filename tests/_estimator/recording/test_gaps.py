@@ -71,6 +71,15 @@ def test_a_gap_is_filled_with_the_tones_around_it(kind):
     assert np.abs(mended - tones).max() < 0.1 and np.array_equal(mended[~lost], noisy[~lost])
 
 
+@pytest.mark.parametrize("lost", ["most of the end", "every other at random", "one of twelve"])
+def test_a_record_that_is_mostly_gap_or_tiny_gets_no_false_row(lost):
+    rng, size = np.random.default_rng(0), 12 if lost == "one of twelve" else 8000
+    tone = np.sin(1.3 * np.arange(size)) + rng.normal(0, 0.1, size)
+    tone[{"most": np.s_[1000:], "ever": rng.random(size) < 0.5, "one ": 7}[lost[:4]]] = np.nan
+    fit = estimate(tone, 1 if size == 12 else None, nan_policy="omit")
+    assert fit.centers == pytest.approx([1.3], abs=0.5 / size) and not fit.broad_peaks.size
+
+
 def test_a_melody_has_no_snapshot_in_a_gap():
     angle = np.cumsum(np.repeat([0.17, 0.23, 0.2, 0.26, 0.31, 0.19, 0.28, 0.22], 1200))
     song = sum(np.cos(k * angle) / k**0.5 for k in range(1, 6))

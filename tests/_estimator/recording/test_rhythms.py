@@ -99,11 +99,17 @@ def test_a_click_in_every_part_of_a_recording_hides_no_tone(size, regular):
     recording[np.s_[1000::3100] if regular else scattered] += size
     fit = quiet_estimate(recording)
     assert fit.centers == pytest.approx([1.2], abs=1e-3) and not fit.broad_peaks.size
-    assert any("10 sample" in note and "taken for gaps" in note for note in fit.notes)
+    assert kinds(fit) == {"glitches"} and "10 in all" in fit.warnings[0]
 
 
 @pytest.mark.parametrize("width", [1, 37, 40])
 def test_pulses_with_nothing_between_them_are_no_glitches(width):
     pulses = (np.arange(12000) % 400 < width) + np.random.default_rng(0).normal(0, 1e-3, 12000)
     fit = quiet_estimate(pulses, fs=1000)
-    assert np.abs(fit.centers - 2.5).min() < 0.02 and not any("gaps" in note for note in fit.notes)
+    assert np.abs(fit.centers - 2.5).min() < 0.02 and "glitches" not in kinds(fit)
+
+
+def test_clipped_pulses_beside_a_hum_are_no_glitches():
+    places, noise = np.arange(8000), np.random.default_rng(0).normal(0, 0.02, 8000)
+    pulses = np.minimum(3 * (places % 200 < 20) + 0.05 * np.sin(0.4 * places) + noise, 1)
+    assert strongest(quiet_estimate(pulses, fs=1000)) == pytest.approx(5, abs=0.02)
