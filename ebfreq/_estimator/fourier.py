@@ -41,7 +41,8 @@ def detrend(rows: np.ndarray) -> np.ndarray:
     if np.iscomplexobj(rows):
         return rows
     basis = _trend_basis(rows.shape[1])
-    return rows - (rows @ basis.T) @ basis
+    trend = (rows @ basis.T) @ basis
+    return np.subtract(rows, trend, out=trend)
 
 
 @lru_cache(maxsize=8)

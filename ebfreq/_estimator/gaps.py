@@ -10,6 +10,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import convolve1d, median_filter, uniform_filter1d
 
+from ebfreq._estimator.sampling import some_rows
+
 _ROUNDS, _STEPS = 7, 20  # of judging the spectrum, and of conjugate gradients under each
 _TAPER = np.hanning(19)  # over which the spectrum is smoothed
 _FLOOR, _CLEAR = (
@@ -19,6 +21,7 @@ _FLOOR, _CLEAR = (
 _DEEPER = 0.05  # the factor by which each round reaches further under the highest line
 _FAR = 8  # times the usual departure from the median, or 10 standard deviations of noise
 _UNEVEN = 0.1  # the share by which a rhythm's period may differ from the one before
+_EXAMINED = 2**14  # samples, which show what is usual
 _RARE = 2e-3  # the share of the samples that may be clicks
 
 
@@ -91,14 +94,15 @@ def glitches(samples: Any) -> np.ndarray:
 
     Both lie far from all the other samples, whereas a pulse or a blow rises through the values between.
     """
-    known = samples[np.isfinite(samples)]
-    away = np.nan_to_num(np.abs(samples - np.median(known.real)), posinf=0)
-    usual = np.quantile(away[np.isfinite(samples)], 0.8)
+    known = some_rows(samples[np.isfinite(samples)], _EXAMINED)
+    middle = np.median(known.real)
+    away, usual = np.abs(samples - middle), np.quantile(np.abs(known - middle), 0.8)
+    away[~np.isfinite(away)] = 0
     stuck = samples == samples[away.argmax()]
     # Pulses that are clipped also have one value, but they keep time.
     spacings = np.diff(np.flatnonzero(stuck[1:] > stuck[:-1]))
     rhythmic = spacings.size > 2 and np.median(np.abs(np.diff(np.log(spacings)))) < _UNEVEN
-    if 2 < stuck.sum() < known.size / 5 and away.max() > 2 * away[~stuck].max() and not rhythmic:
+    if 2 < stuck.sum() < samples.size / 5 and away.max() > 2 * away[~stuck].max() and not rhythmic:
         return stuck
     far = away > _FAR * usual
     between = np.count_nonzero(away > _FAR / 2 * usual) - far.sum()

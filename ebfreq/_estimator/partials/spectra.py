@@ -95,14 +95,15 @@ class Spectra:
 
 def any_partials(spectra: Spectra, omega: np.ndarray, most: int) -> np.ndarray:
     """Return each row's log likelihood of ascending fundamentals, its partials stopping where best."""
-    total = np.zeros((len(spectra.levels), omega.size), np.float32)
-    best, worth = np.full_like(total, -np.inf), ANY_PARTIAL[spectra.levels]
+    # With a snapshot to a column, each frequency's values lie together in memory.
+    total = np.zeros((omega.size, len(spectra.levels)), np.float32)
+    best, worth = np.full_like(total, -np.inf), ANY_PARTIAL[spectra.levels.T.copy()]
     for order in range(1, min(most, int(spectra.top / omega[0]) + 1) + 1):
         columns = spectra.columns(order * omega)
         within = slice(np.searchsorted(columns, spectra.heights.shape[1]) if order > 1 else None)
-        total[:, within] += worth.take(columns[within], axis=1)
-        np.maximum(best[:, within], total[:, within], out=best[:, within])
-    return best
+        total[within] += worth.take(columns[within], axis=0)
+        np.maximum(best[within], total[within], out=best[within])
+    return best.T.copy()
 
 
 def mixing(log_curves: np.ndarray, n_steps: int = 8) -> tuple[np.ndarray, float]:

@@ -62,11 +62,11 @@ class Beats:
         reach = 1.5 * max(line.high - middle, middle - line.low)
         bins = self._bins(middle - reach, middle + reach)
         observed, excess = self._observed(bins, line.floor)
-        own, other = (
-            np.maximum(excess, 0) * np.isin(bins, self._bins(each.low, each.high))
-            for each in (line, carrier)
-        )
-        expected = (_correlation(own + other) - _correlation(own) - _correlation(other)).real
+        size = 2 * fft.next_fast_len(bins.size, True)
+        ends = [self._bins(each.low, each.high)[[0, -1]] for each in (line, carrier)]
+        inside = [(first <= bins) & (bins <= last) for first, last in ends]
+        own, other = fft.rfft(np.maximum(excess, 0) * inside, size)
+        expected = fft.irfft(2 * (own * other.conj()).real, size)[: bins.size]
         return float(expected @ observed / (expected @ expected or np.nan))
 
     def out_of_step(self, line: Source, carrier: Source) -> float:
@@ -88,7 +88,7 @@ class Beats:
 
 def _correlation(values: np.ndarray) -> np.ndarray:
     """Return the autocorrelation, from lag 0."""
-    size, real = 2 * fft.next_fast_len(values.size), np.isrealobj(values)
+    size, real = 2 * fft.next_fast_len(values.size, True), np.isrealobj(values)
     power = np.abs((fft.rfft if real else fft.fft)(values, size)) ** 2
     return (fft.irfft(power) if real else fft.ihfft(power))[: values.size]
 

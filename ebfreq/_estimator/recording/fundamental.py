@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import fft
 
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_fundamentals
@@ -82,8 +83,7 @@ def _lengths(request: Request, signal: Signal, finder: RecordingFinder) -> list[
     longest = max(min(_LONGEST, signal.size / _FEWEST_SNAPSHOTS), _SHORTEST)
     count = round(np.log2(_MOST_CYCLES * cycles[1] / (_FEWEST_CYCLES * cycles[0])))
     lengths = np.clip(_MOST_CYCLES * cycles[1] / 2.0 ** np.arange(count + 1), _SHORTEST, longest)
-    # Each is adjusted so that no samples are left over.
-    return np.unique(np.ceil(signal.size / np.rint(signal.size / lengths)).astype(int)).tolist()
+    return sorted({fft.next_fast_len(int(length), True) for length in lengths})
 
 
 def _trials(

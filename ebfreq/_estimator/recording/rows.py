@@ -83,7 +83,7 @@ def _rows(request: Request, signal: Signal) -> Findings:
     powers = {b: fitted(b).mean_power / signal.scale**2 for b in found if b in outside}
     found.sort(key=lambda each: -powers.get(each, each.source.power))
     if n_bands == 1 and request.limits and request.method == "marginal" and not known:
-        whole = _whole_band(finder, found)
+        whole = _whole_band(finder, found) if found or not outside else []
         found = whole if whole and (found or _is_lasting(fitted(whole[0]))) else found
 
     chosen = tones = [each for each in found if each.is_tone]

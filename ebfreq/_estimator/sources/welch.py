@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from ebfreq._estimator.fourier import detrend
+from ebfreq._estimator.fourier import detrend, row_blocks
 from ebfreq._estimator.sampling import some_rows
 
 _SHORTEST, LONGEST = 16, 2**18  # samples in a segment
@@ -83,14 +83,19 @@ def _summed_periodograms(block: np.ndarray, length: int, most: int) -> np.ndarra
     spare = block.shape[1] - length
     starts = np.linspace(0, spare, round(2 * spare / length) + 1).round().astype(int)
     windows = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
-    rows = detrend(windows[:, some_rows(starts, most)].reshape(-1, length))
     taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
-    rows *= taper / np.linalg.norm(taper)
-    transform = fft.rfft(rows) if np.isrealobj(rows) else fft.fft(rows)
-    power = transform.real**2 + transform.imag**2
+    taper /= np.linalg.norm(taper)
+    starts, real = some_rows(starts, most), np.isrealobj(block)
+    power = np.empty((len(block), starts.size, length // 2 + 1 if real else length))
+    for part in row_blocks(starts.size, length * len(block), 2**16):  # which stay in the cache
+        rows = detrend(windows[:, starts[part]].reshape(-1, length))
+        rows *= taper
+        transform = (fft.rfft if real else fft.fft)(rows).reshape(power[:, part].shape)
+        power[:, part] = transform.real**2 + transform.imag**2
+    power = power.reshape(-1, power.shape[2])
     weights = _weights(power)
     first, second = weights @ power, weights**2 @ np.square(power, out=power)
-    return np.array(np.broadcast_arrays(first, second, weights.sum(), len(rows)))
+    return np.array(np.broadcast_arrays(first, second, weights.sum(), len(power)))
 
 
 def _averaged(sums: np.ndarray, length: int) -> Spectrum:
