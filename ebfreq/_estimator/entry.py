@@ -70,7 +70,9 @@ def estimate(
         The time axis of 2-D data.
     nan_policy : {"raise", "omit"}, optional
         Whether NaN, infinity or a masked sample is an error, or a gap. A snapshot with a gap is left
-        out, unless the length is left to choose or most snapshots have one; gaps are then bridged.
+        out, unless that would lose over half of a recording; gaps are then filled from the tones around
+        them, and count for less. With no `snapshot_length`, a few values far from all the rest are taken
+        for gaps too, with a warning.
     drift : bool or "auto", optional
         Whether each snapshot's frequency depends on the one before. "auto" goes by the evidence.
     harmonics : int or "auto", optional

@@ -319,6 +319,7 @@ class Fit:
 
         This is the paper's problem (47), solved for each snapshot. The noise level and the bands'
         powers are the fit's too, so without drift a snapshot's result does not depend on the others.
+        A recording is filtered and cut as the fitted one was.
 
         Parameters
         ----------

@@ -14,10 +14,8 @@ from ebfreq._estimator.sampling import some_rows
 
 _ROUNDS, _STEPS = 7, 20  # of judging the spectrum, and of conjugate gradients under each
 _TAPER = np.hanning(19)  # over which the spectrum is smoothed
-_FLOOR, _CLEAR = (
-    33,
-    4,
-)  # independent points in the noise's running median, and a line's height over it
+_FLOOR = 33  # independent points, whose running median is the noise
+_CLEAR = 4  # the height of a line over that
 _DEEPER = 0.05  # the factor by which each round reaches further under the highest line
 _FAR = 8  # times the usual departure from the median, or 10 standard deviations of noise
 _UNEVEN = 0.1  # the share by which a rhythm's period may differ from the one before

@@ -66,9 +66,8 @@ class Signal:
         if not self.real:
             # Without a taper, every tone would leave a little of itself in the mean, as a false line.
             first = self[:MAX_HELD]
-            self.offset = (
-                np.average(first, weights=hann(first.size)) if self.in_memory else self.offset
-            )
+            if self.in_memory:
+                self.offset = np.average(first, weights=hann(first.size))
             if center := _circled((first - self.offset) / self.scale, self.size):
                 self.offset, self._slope = self.offset + center * self.scale, 0.0
 
@@ -164,5 +163,6 @@ def _circled(samples: np.ndarray, total: int) -> complex:
         if power.var() < _STEADY * power.mean() ** 2 and power.mean() < 3 * few.var():
             angles = np.unwrap(np.angle(points - center))[:: -(-points.size // 32)]
             turns = np.diff(angles) / (2 * np.pi) * total / samples.size
-            return center * bool(turns.min() < 1 / 4 and turns.max() > -1 / 4)
+            # A tone that turns one way all the time is far from zero, and leaves the mean alone.
+            return center if turns.min() < 1 / 4 and turns.max() > -1 / 4 else 0
     return 0

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import chdtri, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
-from ebfreq._estimator.lines.detection import neighbour_correlation
 from ebfreq._estimator.marginal.curves import Curves
 from ebfreq._estimator.marginal.family import (
     Prior,
@@ -19,6 +18,7 @@ from ebfreq._estimator.marginal.family import (
     occupied,
     posterior_of_each,
 )
+from ebfreq._estimator.marginal.long_run import is_ramp, long_run, stretches_differ
 
 # The steps tried, in long-run standard deviations, and the chances of a jump. Step 1 is no memory.
 _STEPS = np.array([1, 0.96, 0.87, 0.72, 0.52, 0.34, 0.21, 0.13, 0.08, 0.04])
@@ -30,25 +30,17 @@ _IN_ORDER = -2.0  # the same for a recording, whose moving frequency can hardly 
 _ANYWHERE = 1e-3  # the share of the long-run density that is spread over the whole grid
 _TRIAL_ROWS = 400  # enough to choose among so few steps
 _RANGES = 16  # between which a chain is enough to show memory
-_TRACKS, _DRAWS = 32, 128  # whole tracks that are drawn, and long-run values for each
-# The fewest correlation times that a record is assumed to last: of its steps, and of a slower wander.
-_OUTLASTS, _OUTLASTS_SLOWER = 2, 0.5
-_STRETCHES, _FEW_STRETCHES = 32, 8  # into which a track is cut, to show that slower wander
-# A record of 100 correlation times seldom passes either of these: the correlation of its stretches, and
-# the variance of its few stretches over what its steps explain.
-_SLOW, _SCATTERED = 0.5, 1.8
-_RAMP = 0.9  # the share of a track's variance that a straight line must explain
+_TRACKS = 32  # whole tracks that are drawn
 _REACH = 2.3  # half-widths of the independent fit, or 4 standard deviations
 _ONE_PEAK = 4  # cells of the curves, or half a bin, within which a mean and a mode share a peak
 
 
 @dataclass(frozen=True, eq=False)
 class Drifting(Prior):
-    """A chain with these `moves` between cells, and `draws` of its centre and half-width.
+    """A chain with these `moves` between cells.
 
-    There is a set of draws for each time scale that the track shows. A ramp has not `settled`: no
-    long-run centre can be known, and the draws are this recording's. A `slow` wander outlasts much of
-    the record, so the long run may lie outside them.
+    `draws`, `correlation` and `slow` are those of `LongRun`. A ramp has not `settled`: no long-run centre
+    can be known, and the draws are this recording's.
     """
 
     edges: np.ndarray
@@ -56,8 +48,8 @@ class Drifting(Prior):
     moves: np.ndarray
     draws: list[np.ndarray]
     correlation: float
-    settled: bool
     slow: bool
+    settled: bool
     independent: Prior
 
     def intervals(self, tails: np.ndarray) -> np.ndarray:
@@ -103,7 +95,7 @@ def learn(
     by_step = np.logaddexp.reduce(scores, axis=1)
     gain = np.logaddexp.reduce(by_step[1:]) - np.log(by_step.size - 1) - by_step[0]
     needed = _IN_ORDER if in_order and independent.resolved else _SHOWN
-    if gain < needed and not always and not _stretches_differ(curves.modes[curves.sharply_peaked]):
+    if gain < needed and not always and not stretches_differ(curves.modes[curves.sharply_peaked]):
         return None
 
     reach = _REACH * independent.half_width
@@ -117,51 +109,18 @@ def learn(
 
     rng = np.random.default_rng(0)
     tracks, weights = _draw_tracks(curves, edges, cells, masses, moves, rng)
-    if np.count_nonzero(weights > 0.5) < 3:
+    counted = weights > weights.mean() / 2
+    if counted.sum() < 3:
         return None
     means = np.average(tracks, 1, weights)
     own = np.array([means, np.sqrt(3 * np.average((tracks - means[:, None]) ** 2, 1, weights))])
-    tracks = tracks[:, weights > 0.5]
-    correlations, long_run = _long_run(tracks, rng)
-    correlation, count = float(np.median(correlations)), tracks.shape[1]
-    straight = np.mean(np.corrcoef(np.arange(count), tracks)[0, 1:] ** 2) > _RAMP
-    # A random walk can look straight too, but it turns back now and then.
-    rises = np.diff(_stretch_means(tracks.mean(axis=0), _STRETCHES // 2)) > 0
-    settled = gain < _SHOWN or not straight or 1 < rises.sum() < rises.size - 1
+    settled = gain < _SHOWN or not is_ramp(tracks[:, counted])
     center, width = (independent.center, independent.half_width) if keep_shape else own.mean(axis=1)
     resolved = independent.resolved or gain > _SHOWN
     summaries = center, width, resolved, independent.log_evidence + gain
-    # One step's memory shows the fastest wander. A slower one shows in the means of long stretches.
-    stretches, draws = _stretch_means(tracks, _FEW_STRETCHES), [long_run]
-    scatter = stretches.var(axis=1, ddof=1).mean() / _FEW_STRETCHES / long_run[0].var()
-    memory = neighbour_correlation(_stretch_means(tracks.mean(axis=0), _STRETCHES))
-    slow = memory + (1 + 3 * memory) / min(count, _STRETCHES) > _SLOW or scatter > _SCATTERED
-    if count >= _FEW_STRETCHES and (slow or scatter > 1 if in_order else scatter > _SCATTERED):
-        centers, widths = _long_run(stretches, rng, _OUTLASTS_SLOWER)[1]
-        faster = 3 * max(tracks.var() - stretches.var(), 0)
-        draws.append(np.array([centers, np.sqrt(widths**2 + faster)]))
-    for each in draws:
-        # A smooth track's two ends pull the autoregression's centre aside, so only its scatter is kept.
-        each[0] += center - np.median(each[0])
-    draws, state = draws if settled else [own], (correlation, settled, slow, independent)
-    return Drifting(*summaries, edges, masses, moves, draws, *state)
-
-
-def _stretch_means(tracks: np.ndarray, most: int) -> np.ndarray:
-    """Return the means of a few equal stretches of each row."""
-    count = tracks.shape[-1]
-    firsts = np.unique(count * np.arange(most) // most)
-    return np.add.reduceat(tracks, firsts, axis=-1) / np.diff(firsts, append=count)
-
-
-def _stretches_differ(track: np.ndarray) -> bool:
-    """Return whether a long track's stretches differ as independent snapshots would once in 10,000."""
-    if track.size < 4 * _STRETCHES:
-        return False
-    return (
-        track.size * _stretch_means(track, _STRETCHES).var()
-        > chdtri(_STRETCHES - 1, 1e-4) * track.var()
-    )
+    ahead = long_run(tracks[:, counted], center, in_order, rng)
+    ahead = ahead if settled else ahead._replace(draws=[own])
+    return Drifting(*summaries, edges, masses, moves, *ahead, settled, independent)
 
 
 def _emissions(curves: Curves, edges: np.ndarray, masses: np.ndarray) -> np.ndarray:
@@ -259,34 +218,3 @@ def _draw_tracks(
     tracks = np.where(exact, rng.normal(curves.modes, curves.deviations, tracks.shape), tracks)
     absence = curves.absent[:, None] / np.take_along_axis(cells, chosen, axis=1)
     return tracks, curves.weights * (absence.mean(axis=1) < 0.5)
-
-
-def _long_run(
-    tracks: np.ndarray, rng: np.random.Generator, outlasts: float = _OUTLASTS
-) -> tuple[np.ndarray, np.ndarray]:
-    """Draw the correlation, and the centre and half-width, of an autoregression through `tracks`.
-
-    The hyperprior is flat in the centre, in the log of the step, and in the correlation's arc cosine.
-    """
-    count, origin = tracks.shape[1], tracks.mean()
-    x = tracks - origin
-    # The squares of these crowd the angles towards a correlation of 1.
-    roots = (np.arange(400) + 0.5) / 400
-    roots = roots[count * (1 - np.cos(np.pi / 2 * roots**2)) > outlasts]
-    memory = np.cos(np.pi / 2 * roots**2)
-    first, last = x[:, :1], x[:, -1:]
-    total, energy = x.sum(axis=1, keepdims=True), np.vecdot(x, x)[:, None]
-    changes = np.sum(np.diff(x) ** 2, axis=1, keepdims=True)
-    ends = memory * (1 - memory) * (first**2 + last**2)
-    squares = memory * changes + (1 - memory) ** 2 * energy + ends
-    weight = (1 - memory) * (2 * memory + count * (1 - memory))
-    means = (1 - memory) * ((1 - memory) * total + memory * (first + last)) / weight
-    left = np.maximum(squares - weight * means**2, 1e-300)
-    logs = np.log(roots * np.sqrt((1 - memory**2) / weight)) - (count - 1) / 2 * np.log(left)
-    below = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
-    picks = np.array([np.searchsorted(row, row[-1] * rng.random(_DRAWS)) for row in below])
-    steps = np.sqrt(np.take_along_axis(left, picks, axis=1) / rng.chisquare(count - 1, picks.shape))
-    errors = steps / np.sqrt(weight[picks])
-    centers = origin + rng.normal(np.take_along_axis(means, picks, axis=1), errors)
-    widths = steps * np.sqrt(3 / (1 - memory[picks] ** 2))
-    return memory[picks], np.array([centers.ravel(), widths.ravel()])

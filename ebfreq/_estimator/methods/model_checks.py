@@ -19,7 +19,7 @@ from ebfreq._support.messages import Diagnostic
 
 _SLIGHT = 0.25  # so little log evidence a snapshot can come from a noise level that is a little off
 _NARROWEST = 0.2  # bins, of noise that is told from a line when nothing is forgiven
-_ALIKE = 3.0  # the factor within which those two sways count as equal
+_ALIKE = 3.0  # the factor within which an amplitude sways as much as that of noise would
 _BESIDE = 2  # bins from a band, within which a line is its skirt
 _RIVAL, _OFTEN = 0.5, 0.1  # a share of the strongest band's energy, and of the snapshots
 _ON_THE_MULTIPLE = 1 / 3  # bins; a chance line falls this near in few snapshots

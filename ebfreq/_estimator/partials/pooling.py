@@ -35,10 +35,8 @@ _PAUSES = 0.1  # the share of snapshots without the source, from which their lou
 _ROUNDS = 4  # in which loudness and presence are learned from each other
 _MOST_ODDS = 4.0  # the log odds that loudness may give; a cough is loud too
 _SMOOTH = 0.25  # octaves, within which one snapshot's fundamental follows another's
-_NEARLY = (
-    0.75  # the share of its evidence that a track must keep in one octave; a true leap loses more
-)
-_NO_CHANCE = 60.0
+_NEARLY = 0.75  # of its evidence, which a track must keep in one octave; a true leap loses more
+_NO_CHANCE = 60.0  # a log likelihood
 _LEARNING_CELLS = 2**18
 _KINDS = np.array(
     [level_ratios(r, m) for r in (0.7, 2, 5, 12, 40) for m in (0.02, 0.15, 0.5, 0.85)]

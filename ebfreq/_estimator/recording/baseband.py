@@ -107,9 +107,8 @@ def isolate(
     """Return each source at baseband, `without` its neighbours, from one pass over the recording."""
     size = 2 ** int(np.ceil(np.log2(min(4 / 3 * finder.signal.size, MAX_HELD))))
     filters = [_filter(source, without, finder, size) for source in sources]
-    return _cut_out(
-        finder.signal, size, finder.factor, filters, _MOST_SAMPLES // max(len(sources), 4)
-    )
+    most = _MOST_SAMPLES // max(len(sources), 4)
+    return _cut_out(finder.signal, size, finder.factor, filters, most)
 
 
 def _cut_out(
@@ -126,28 +125,21 @@ def _cut_out(
         transform = (fft.rfft if signal.real else fft.fft)(signal.faded(start, size))
         for each, blocks, own in zip(filters, kept, pieces, strict=True):
             if block in blocks:
-                count, factor, shift = (
-                    each.gains.size,
-                    each.factor // decimated,
-                    each.shift * decimated,
-                )
+                count, factor = each.gains.size, each.factor // decimated
+                shift = each.shift * decimated
                 offsets, middle = fft.fftfreq(count, 1 / count), round(shift / step)
                 values = transform.take(middle + offsets.astype(int), mode="wrap") * each.gains
                 values /= factor * np.sqrt(each.noise_shape(2 * np.pi * offsets / count))
                 # Each new sample stands at the middle of the old ones that it replaces.
                 values = fft.ifft(values * np.exp(0.5j * step * offsets * (factor - 1)))
-                values *= np.exp(
-                    1j * ((step * middle - shift) * factor * np.arange(count) - shift * start)
-                )
+                off_the_bin = (step * middle - shift) * factor * np.arange(count)
+                values *= np.exp(1j * (off_the_bin - shift * start))
                 own.append(values[lead // factor : (lead + hop) // factor])
-    return [
-        replace(
-            each,
-            samples=np.concatenate(own)[: signal.size * decimated // each.factor],
-            whole=len(own) == n_blocks,
-        )
-        for each, own in zip(filters, pieces, strict=True)
-    ]
+    found = []
+    for each, own in zip(filters, pieces, strict=True):
+        samples = np.concatenate(own)[: signal.size * decimated // each.factor]
+        found.append(replace(each, samples=samples, whole=len(own) == n_blocks))
+    return found
 
 
 def _filter(
@@ -156,6 +148,7 @@ def _filter(
     """Return a source with no samples yet. Its gains are flat over it, and then fall."""
     signal, step = finder.signal, 2 * np.pi / (size * finder.factor)
     margin = max(source.width / 2, _LEAST_MARGIN * step * max(size / signal.size, 1))
+    # A slope of noise hides where a source ends, so it is given more room.
     margin = max(margin, source.center / 4) if source.noise_shape and not source.traced else margin
     neighbours = [each for each in neighbours if each is not source]
     lows = [source.low - margin, *(each.high for each in neighbours if each.center < source.low)]

@@ -20,7 +20,7 @@ _FEWEST_CYCLES, _FEWEST_MEASURED = 4, 16  # so that a snapshot as measured shows
 _EXAMINED = 2**14  # samples at baseband
 _ABSENT = 0.1  # the prior share of snapshots without the tone
 _SILENT = 0.25  # of a tone's mean energy
-_FOREIGN = 20  # the height of a tone that is surely outside the window, and over what it leaves
+_FOREIGN = 20  # a clear tone's energy over the noise, and over what is left once it is subtracted
 
 
 def best_length(baseband: Baseband, real: bool) -> int:

@@ -1,6 +1,7 @@
 """The band of one source that has been cut out of a recording."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -57,24 +58,15 @@ def fit_isolated(request: Request, signal: Signal, baseband: Baseband) -> Band:
     powers = np.maximum(excess, 1e-300) / n_samples
     curves = replace(curves, power=max(curves.power, np.average(powers, weights=there)))
     power = curves.power * np.average(baseband.noise_shape(curves.modes), weights=there * powers)
-    summaries, bands = learn_summaries(
-        window, [curves], Learning(request.prior, False, request.drift, True)
+    learning, zoom = (
+        Learning(request.prior, False, request.drift, True),
+        Zoom(baseband.shift, factor),
     )
-    preparation = Preparation(
-        Zoom(baseband.shift, factor), signal.real, signal.scale, np.ones(1), window
-    )
-    panel = baseband.samples[starts[:, None] + np.arange(n_samples)]
-    solution = IsolatedSolution(
-        preparation,
-        panel,
-        None,
-        *summaries,
-        bands,
-        lines.noise,
-        baseband=baseband,
-        lines=lines,
-        power=power,
-    )
+    summaries, bands = learn_summaries(window, [curves], learning)
+    preparation = Preparation(zoom, signal.real, signal.scale, np.ones(1), window)
+    seen = preparation, baseband.samples[starts[:, None] + np.arange(n_samples)], None
+    own: dict[str, Any] = {"baseband": baseband, "lines": lines, "power": power}
+    solution = IsolatedSolution(*seen, *summaries, bands, lines.noise, **own)
     solution.doubts += poor_fits(lines, _POOR_AT_BEST)
     solution.doubts += [] if request.drift else unmodelled_drift(lines)
     return Band(solution, 0, starts * factor, n_samples * factor)
@@ -82,10 +74,8 @@ def fit_isolated(request: Request, signal: Signal, baseband: Baseband) -> Band:
 
 def fit_within(request: Request, signal: Signal, limits: tuple[float, float], length: int) -> Band:
     """Fit one band within `limits`, on the recording's own snapshots of this `length`."""
-    alone = replace(
-        request, samples=signal, n_bands=1, limits=limits, partials=1, open_to_melody=False
-    )
-    return fit_snapshots(alone, length).bands[0]
+    alone = replace(request, n_bands=1, limits=limits, partials=1, open_to_melody=False)
+    return fit_snapshots(replace(alone, samples=signal), length).bands[0]
 
 
 def _observed(

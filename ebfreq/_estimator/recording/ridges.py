@@ -1,7 +1,7 @@
 """Tones that travel. The whole record's spectrum shows only where they lingered, or nothing at all.
 
 So the sources are checked against a spectrogram. Where a ridge in it leaves them, its range becomes a
-source, in the place of those that are only its halts.
+source, in the place of those that are only the frequencies where it lingered.
 """
 
 import numpy as np
@@ -16,7 +16,8 @@ from ebfreq._estimator.sources.finder import NESTED, Source
 _FEWEST_FRAMES, _MOST_FRAMES, _N_LENGTHS = 32, 256, 4  # frames that do not overlap
 _BLUR = 2  # bins, by which the taper widens a ridge on each side
 _BESIDE = np.r_[np.ones(8), np.zeros(2 * _BLUR + 1), np.ones(8)] / 16  # bins that show the noise
-_FAINT, _CLEAR = 4.0, 10.0  # heights: of the ridge that is sought, and from which it counts no more
+_FAINT = 4.0  # the height over the noise of the ridge that is sought
+_CLEAR = 10.0  # a greater height counts for hardly more, so that one click makes no ridge
 _STAY, _MOVE = np.log([1 / 2, 1 / 4])  # the chances of keeping to a bin, and of stepping up or down
 # Log likelihood ratios: what a ridge must reach, and its bonus for each end that lies in a known tone.
 _SHOWN, _ATTACHED = 20.0, 7.0
@@ -47,7 +48,7 @@ def grow_sources(finder: RecordingFinder, found: list[Baseband]) -> list[float]:
             frames, bins = _best_ridge(np.where(known, np.minimum(gains, 0), gains), known)
             if not frames.size:
                 break
-            # A tapered line's area is its height times a bin and a half.
+            # The ridge's mean power outside known tones; the taper spreads a line over a bin and a half.
             new = ~known[bins]
             power = 1.5 * seen.power[frames, bins] @ new / len(gains) * seen.step / np.pi
             power /= 1 if finder.real else 2
@@ -55,10 +56,10 @@ def grow_sources(finder: RecordingFinder, found: list[Baseband]) -> list[float]:
                 gains[frames, np.clip(bins + offset, 0, known.size - 1)] = _MOVE
             if power < _SLIGHT * strongest:
                 continue
-            halts = _halts(finder, found, seen, frames, seen.omega[bins], power)
+            parts = _parts(finder, found, seen, frames, seen.omega[bins], power)
             travels = np.ptp(np.quantile(bins[new], [0.1, 0.9])) >= _TRAVELS
-            if travels or any(each.traced or each in tones for each in halts):
-                adopted = _adopt(finder, seen, seen.omega[bins], halts)
+            if travels or any(each.traced or each in tones for each in parts):
+                adopted = _adopt(finder, seen, seen.omega[bins], parts)
                 tangled += [seen.omega[bins].mean()] * int(not adopted and power > strongest / 2)
     return tangled
 
@@ -97,7 +98,7 @@ def _best_ridge(gains: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.nd
     return last - np.arange(len(bins)), np.array(bins, int)
 
 
-def _halts(
+def _parts(
     finder: RecordingFinder,
     found: list[Baseband],
     seen: Spectrogram,
@@ -107,7 +108,7 @@ def _halts(
 ) -> list[Source]:
     """Return the sources that are only part of a ridge, which has this `power` outside known tones."""
     met = [each for each in finder.sources if _within(seen, each, omega).any()]
-    halts = [each for each in met if each.traced]
+    parts = [each for each in met if each.traced]
     for each in (b for b in found if b.source in met):
         # One tone is not in two places at once.
         elsewhere = frames[~_within(seen, each.source, omega)]
@@ -115,22 +116,22 @@ def _halts(
         if not elsewhere.size:
             silent = power > each.source.power / 2
         else:
-            # The spectrogram shows a strong halt's ends sharply, and the baseband shows a faint source.
+            # The spectrogram shows sharply when a strong source ends; the baseband shows a faint one.
             level = seen.power[:, own].max(axis=1)
             silent = np.median(level[elsewhere]) < np.quantile(level, 0.9) / _CLEAR
             silent |= each.is_silent(seen.times[elsewhere], float(np.median(seen.usual[own])))
-        halts += [each.source] * int(silent)
-    return halts
+        parts += [each.source] * int(silent)
+    return parts
 
 
 def _adopt(
-    finder: RecordingFinder, seen: Spectrogram, omega: np.ndarray, halts: list[Source]
+    finder: RecordingFinder, seen: Spectrogram, omega: np.ndarray, parts: list[Source]
 ) -> bool:
-    """Make a ridge and its halts one source, unless it runs through a wide one that is no part of it."""
-    low = min([omega.min() - seen.step / 2, *(each.low for each in halts)])
-    high = max([omega.max() + seen.step / 2, *(each.high for each in halts)])
-    crossed = [s for s in finder.sources if s not in halts and s.low < high and low < s.high]
+    """Make a ridge and its parts one source, unless it runs through a wide one that is no part of it."""
+    low = min([omega.min() - seen.step / 2, *(each.low for each in parts)])
+    high = max([omega.max() + seen.step / 2, *(each.high for each in parts)])
+    crossed = [s for s in finder.sources if s not in parts and s.low < high and low < s.high]
     if any(NESTED * each.width > high - low for each in crossed):
         return False
-    finder.exchange(halts, wide_source(finder, low, high))
+    finder.exchange(parts, wide_source(finder, low, high))
     return True

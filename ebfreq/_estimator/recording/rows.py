@@ -1,7 +1,7 @@
 """What becomes a row, in a recording that comes with no snapshot length.
 
-The spectrum proposes sources. A fundamental may take the place of its partials, and a travelling tone that
-of its halts. Each tone that is left becomes a band, and anything else a broad peak.
+The spectrum proposes sources. A fundamental may replace its partials, and a travelling tone the peaks where
+it lingered. Each tone that is left becomes a band, and anything else a broad peak.
 """
 
 from collections.abc import Callable
@@ -37,7 +37,7 @@ from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
 
-_AROUND = np.array([0.75, 1.25])  # the frequency of a few cycles, where their band is sought
+_AROUND = np.array([0.75, 1.25])  # times the rough frequency of a few cycles: where it is refined
 
 
 def fit_recording(request: Request) -> Findings:
@@ -155,7 +155,7 @@ def _stands_apart(other: Baseband, slow: Band, scale: float) -> bool:
 def _whole_band(finder: RecordingFinder, found: list[Baseband]) -> list[Baseband]:
     """Return the sources led by all of the caller's band, or none if the strongest has more evidence.
 
-    It takes in all that come and go, as do the levels of a tone that hops.
+    The band replaces every source that has pauses, since those may be the levels of one tone that hops.
     """
     lasting = [each for each in found[1:] if each.is_tone and is_continuous(each.narrowed[0])]
     taken = [each.source for each in found if each not in lasting]

@@ -10,7 +10,8 @@ from ebfreq._estimator.sources.welch import Spectrum
 
 _FALSE_ALARMS = 5e-5  # the chance that noise passes one valley's test anywhere in a spectrum
 _FALSE_ALARMS_IF_SHORT = 0.1  # the same in a short one, times its number of points
-# A highest point with so few below it had few rivals, so noise may raise it over them with this chance.
+# Where the highest peak lies among the first few points, those below it are the only valley on that side.
+# It is the one peak that is tested against them, so the chance of a false alarm may be this high.
 _FEW_POINTS, _CHANCE_BELOW = 24, 1e-3
 _VALLEY_WIDTHS = (1, 3, 9, 27)  # points; a narrow valley parts close lines, a wide one is steadier
 _REACH = 96  # points on each side; a wider peak is left to a coarser spectrum

@@ -7,7 +7,7 @@ from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
 from ebfreq import estimate, simulate
-from ebfreq._estimator.marginal.drifting import _long_run
+from ebfreq._estimator.marginal.long_run import _autoregression
 from ebfreq.experiments.protocol import draw_trial
 from ebfreq.model import synthesize
 
@@ -67,7 +67,7 @@ def test_the_autoregressions_posterior_agrees_with_dense_algebra():
         spread = np.linalg.slogdet(covariance)[1] + np.log(inverse.sum())
         logs.append(-(spread + 39 * np.log(left @ inverse @ left)) / 2)
     expected = np.average(memories, weights=np.exp(np.array(logs) - max(logs)))
-    drawn = _long_run(np.tile(track, (32, 1)), np.random.default_rng(1))[0]
+    drawn = _autoregression(np.tile(track, (32, 1)), np.random.default_rng(1))[0]
     assert drawn.mean() == pytest.approx(expected, abs=0.01)
 
 
