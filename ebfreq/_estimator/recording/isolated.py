@@ -64,7 +64,7 @@ def fit_isolated(request: Request, signal: Signal, baseband: Baseband) -> Band:
     )
     summaries, bands = learn_summaries(window, [curves], learning)
     preparation = Preparation(zoom, signal.real, signal.scale, np.ones(1), window)
-    seen = preparation, baseband.samples[starts[:, None] + np.arange(n_samples)], None
+    seen: Any = preparation, baseband.samples[starts[:, None] + np.arange(n_samples)], None
     own: dict[str, Any] = {"baseband": baseband, "lines": lines, "power": power}
     solution = IsolatedSolution(*seen, *summaries, bands, lines.noise, **own)
     solution.doubts += poor_fits(lines, _POOR_AT_BEST)

@@ -86,7 +86,7 @@ def _summed_periodograms(block: np.ndarray, length: int, most: int) -> np.ndarra
     taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
     taper /= np.linalg.norm(taper)
     starts, real = some_rows(starts, most), np.isrealobj(block)
-    power = np.empty((len(block), starts.size, length // 2 + 1 if real else length))
+    power: np.ndarray = np.empty((len(block), starts.size, length // 2 + 1 if real else length))
     for part in row_blocks(starts.size, length * len(block), 2**16):  # which stay in the cache
         rows = detrend(windows[:, starts[part]].reshape(-1, length))
         rows *= taper
