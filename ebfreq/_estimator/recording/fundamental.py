@@ -21,6 +21,7 @@ _FEWEST_CYCLES, _MOST_CYCLES = 6, 96  # of the strongest partial, in the snapsho
 _SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 4, 40
 _WHOLE, _STEADY = 0.9, 1.0  # a share of the partials' power, and the fundamental's spread in bins
 _SHARP = 0.02  # a half-width over its frequency, which is the damping of a mode
+_MANY = 64  # snapshots
 _AS_MUCH = 0.7  # of the tones' power, which the partials must explain
 
 
@@ -83,7 +84,14 @@ def _lengths(request: Request, signal: Signal, finder: RecordingFinder) -> list[
     longest = max(min(_LONGEST, signal.size / _FEWEST_SNAPSHOTS), _SHORTEST)
     count = round(np.log2(_MOST_CYCLES * cycles[1] / (_FEWEST_CYCLES * cycles[0])))
     lengths = np.clip(_MOST_CYCLES * cycles[1] / 2.0 ** np.arange(count + 1), _SHORTEST, longest)
-    return sorted({fft.next_fast_len(int(length), True) for length in lengths})
+    # Few snapshots should leave no samples over. Among many that hardly matters, but a fast FFT does.
+    counts = np.rint(signal.size / lengths)
+    fast = [fft.next_fast_len(int(length), True) for length in lengths]
+    return (
+        np.unique(np.where(counts > _MANY, fast, np.ceil(signal.size / counts)))
+        .astype(int)
+        .tolist()
+    )
 
 
 def _trials(

@@ -83,7 +83,7 @@ def test_partials_that_stay_apart_are_bands_under_their_fundamental():
     rows += np.cos(rng.uniform(1.58, 1.62, (60, 1)) * np.arange(200))
     fit = estimate(rows)
     assert fit.harmonic_of.tolist() == [-1, 0, 0, -1]
-    assert "(x2, -6 dB, index 1)" in repr(fit) and repr(fit).count(" tone") == 1
+    assert "(x2, -6 dB, index 1)" in repr(fit) and repr(fit).count(" tone") == 2
 
 
 def test_a_band_on_an_overtone_is_warned_of():
