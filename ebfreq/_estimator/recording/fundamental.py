@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import fft
 
 from ebfreq._estimator.findings import Findings
 from ebfreq._estimator.given_snapshots import fit_fundamentals
 from ebfreq._estimator.lines.likelihood_ratio import SHOWN
 from ebfreq._estimator.partials.melody import Partials, find_partials
 from ebfreq._estimator.recording.baseband import Baseband
-from ebfreq._estimator.recording.envelope import lasts
+from ebfreq._estimator.recording.envelope import is_continuous
 from ebfreq._estimator.recording.sidebands import RecordingFinder
 from ebfreq._estimator.request import Request
 from ebfreq._estimator.sampling import some_rows
@@ -20,6 +21,7 @@ _FEWEST_CYCLES, _MOST_CYCLES = 6, 96  # of the strongest partial, in the snapsho
 _SHORTEST, _LONGEST, _FEWEST_SNAPSHOTS, _TRIAL_ROWS = 16, 2**14, 4, 40
 _WHOLE, _STEADY = 0.9, 1.0  # a share of the partials' power, and the fundamental's spread in bins
 _SHARP = 0.02  # a half-width over its frequency, which is the damping of a mode
+_MANY = 64  # snapshots
 _AS_MUCH = 0.7  # of the tones' power, which the partials must explain
 
 
@@ -63,7 +65,7 @@ def _is_plain_rhythm(sources: list[Source], tones: list[Baseband]) -> bool:
     if not (tones and _is_narrow(tones[0].source)):
         return False
     dominant = tones[0].source.power > sum(each.power for each in sources) / 2
-    return dominant and lasts(tones[0].narrowed[0])
+    return dominant and is_continuous(tones[0].narrowed[0])
 
 
 def _is_narrow(source: Source) -> bool:
@@ -82,8 +84,14 @@ def _lengths(request: Request, signal: Signal, finder: RecordingFinder) -> list[
     longest = max(min(_LONGEST, signal.size / _FEWEST_SNAPSHOTS), _SHORTEST)
     count = round(np.log2(_MOST_CYCLES * cycles[1] / (_FEWEST_CYCLES * cycles[0])))
     lengths = np.clip(_MOST_CYCLES * cycles[1] / 2.0 ** np.arange(count + 1), _SHORTEST, longest)
-    # Each is adjusted so that no samples are left over.
-    return np.unique(np.ceil(signal.size / np.rint(signal.size / lengths)).astype(int)).tolist()
+    # Few snapshots should leave no samples over. Among many that hardly matters, but a fast FFT does.
+    counts = np.rint(signal.size / lengths)
+    fast = [fft.next_fast_len(int(length), True) for length in lengths]
+    return (
+        np.unique(np.where(counts > _MANY, fast, np.ceil(signal.size / counts)))
+        .astype(int)
+        .tolist()
+    )
 
 
 def _trials(

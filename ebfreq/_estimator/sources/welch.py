@@ -6,17 +6,12 @@ from typing import Any
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import median_filter
 
-from ebfreq._estimator.fourier import detrend
+from ebfreq._estimator.fourier import detrend, row_blocks
 from ebfreq._estimator.sampling import some_rows
 
 _SHORTEST, LONGEST = 16, 2**18  # samples in a segment
 _SAMPLED = 2**21  # samples of a long recording, for each resolution
-_STEEP, _SLOPE = (
-    48,
-    15,
-)  # points: in which a slope can hide a peak's valley, and that show the slope
 _DYNAMIC_RANGE = 1e-13  # under the strongest peak lie the traces of rounding
 
 
@@ -49,13 +44,6 @@ class Spectrum:
         omega = self.omega[0] + self.step * np.arange(-1, self.omega.size + 1)
         power = np.pad(self.power, 1, constant_values=self.power.min())
         return replace(self, omega=omega, power=power, averages=np.pad(self.averages, 1, "edge"))
-
-    def flattened(self) -> "Spectrum":
-        """Return the lowest points over their running median, which is 1 all along a slope of noise."""
-        lowest = self.part(slice(_STEEP))
-        return replace(
-            lowest, power=lowest.power / median_filter(lowest.power, _SLOPE, mode="nearest")
-        )
 
     def between(self, low: float, high: float) -> slice:
         """Return the points from `low` to `high`; there is always at least one."""
@@ -95,14 +83,19 @@ def _summed_periodograms(block: np.ndarray, length: int, most: int) -> np.ndarra
     spare = block.shape[1] - length
     starts = np.linspace(0, spare, round(2 * spare / length) + 1).round().astype(int)
     windows = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
-    rows = detrend(windows[:, some_rows(starts, most)].reshape(-1, length))
     taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
-    rows *= taper / np.linalg.norm(taper)
-    transform = fft.rfft(rows) if np.isrealobj(rows) else fft.fft(rows)
-    power = transform.real**2 + transform.imag**2
+    taper /= np.linalg.norm(taper)
+    starts, real = some_rows(starts, most), np.isrealobj(block)
+    power: np.ndarray = np.empty((len(block), starts.size, length // 2 + 1 if real else length))
+    for part in row_blocks(starts.size, length * len(block), 2**16):  # which stay in the cache
+        rows = detrend(windows[:, starts[part]].reshape(-1, length))
+        rows *= taper
+        transform = (fft.rfft if real else fft.fft)(rows).reshape(power[:, part].shape)
+        power[:, part] = transform.real**2 + transform.imag**2
+    power = power.reshape(-1, power.shape[2])
     weights = _weights(power)
     first, second = weights @ power, weights**2 @ np.square(power, out=power)
-    return np.array(np.broadcast_arrays(first, second, weights.sum(), len(rows)))
+    return np.array(np.broadcast_arrays(first, second, weights.sum(), len(power)))
 
 
 def _averaged(sums: np.ndarray, length: int) -> Spectrum:
