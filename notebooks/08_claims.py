@@ -134,7 +134,8 @@ def middle(values, style=".1%"):
 
 # %% tags=["hide-input"]
 # The result: what was checked, the two counts, and whether the stored default run agrees.
-default_run = {row.id: row for row in ledger.read_csv(ledger.DEFAULT_RUN)}
+# A claim that is being added has no stored verdict yet.
+default_run = rows | {row.id: row for row in ledger.read_csv(ledger.DEFAULT_RUN)}
 differing = [row for row in claims if verdicts(row) != verdicts(default_run[row.id])]
 as_printed, as_amended, tested = ledger.count_holding(claims)
 simulations = [row for row in claims if row.group == "simulation"]
