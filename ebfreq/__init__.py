@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING
 
 from ebfreq._support import imports
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Diagnostic",
     "Fit",
