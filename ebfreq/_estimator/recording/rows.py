@@ -102,6 +102,8 @@ def _rows(request: Request, signal: Signal) -> Findings:
     # A tone beyond the number that was asked for is no broad peak.
     surplus = [each.source for each in tones if n_bands is not None and each not in chosen]
     rest = [b.source for b in found if b.source not in [*bands, *surplus] and not b.source.traced]
+    # A rise on a slope of noise needs a tone's steadiness to be believed.
+    rest = list(filter(finder.has_valleys, rest))
     rest = [s for s in rest if not any(is_comb(finder, s, b.center) for b in bands.values())]
     peaks = finder.peaks(rest) * [1, 1, 1, signal.scale**2]
     listed = worth_listing(peaks) & finder.wanted(peaks[:, 0])

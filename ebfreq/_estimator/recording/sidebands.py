@@ -8,7 +8,7 @@ from ebfreq._estimator.recording.envelope import Beats
 from ebfreq._estimator.sampling import MAX_HELD
 from ebfreq._estimator.signal import Signal
 from ebfreq._estimator.sources.finder import NESTED, Finder, Source
-from ebfreq._estimator.sources.slopes import on_its_slope, with_hidden_peaks
+from ebfreq._estimator.sources.slopes import hidden_peaks, on_its_slope
 from ebfreq._estimator.sources.valleys import peak_ranges
 from ebfreq._estimator.sources.welch import Spectrum, welch_spectra
 
@@ -30,6 +30,7 @@ class RecordingFinder(Finder):
     def __init__(self, recording: Signal, limits: tuple[float, float] | None) -> None:
         signal, self.factor = recording.decimated(limits[1]) if limits else (recording, 1)
         self.signal, self.beats = signal, Beats(signal, self.factor)
+        self._plain: list[tuple[float, float]] = []
         count = -(-signal.size // MAX_HELD)
         size = signal.size // count
         starts = size * np.arange(count)
@@ -65,7 +66,14 @@ class RecordingFinder(Finder):
         return found
 
     def _peak_ranges(self, spectrum: Spectrum) -> list[tuple[float, float]]:
-        return (with_hidden_peaks if self.real else peak_ranges)(spectrum)
+        ranges = peak_ranges(spectrum)
+        self._plain += ranges
+        return ranges + hidden_peaks(spectrum, ranges) if self.real else ranges
+
+    def has_valleys(self, source: Source) -> bool:
+        """Return whether some spectrum showed a source without being flattened."""
+        alike = [(low, high) for low, high in self._plain if high - low < NESTED * source.width]
+        return any(low < source.high and source.low < high for low, high in alike)
 
     def _is_one_tone(self, whole: Source, parts: list[Source], spacing: float) -> bool:
         kept = self.beats.kept_within(whole.low, whole.high, whole.floor, spacing / 2)

@@ -17,15 +17,17 @@ _NARROW = 1 / 12  # of its frequency; the noise hardly changes across a narrower
 _TOWERS = 30  # a peak's height over the baseline, from which the slope is no matter
 
 
-def with_hidden_peaks(spectrum: Spectrum) -> list[tuple[float, float]]:
-    """Return the ranges of a real spectrum's peaks, and of those that have no valley below them."""
-    ranges, lowest = peak_ranges(spectrum), spectrum.part(slice(_LOWEST))
+def hidden_peaks(
+    spectrum: Spectrum, ranges: list[tuple[float, float]]
+) -> list[tuple[float, float]]:
+    """Return the ranges of a real spectrum's peaks that have no valley below them, unlike these `ranges`."""
+    lowest = spectrum.part(slice(_LOWEST))
     if lowest.power[:4].max() < _SLOPED * np.median(lowest.power):
-        return ranges
+        return []
     # Along any slope, a running median is the slope itself.
     slope = median_filter(lowest.power, _RUN, mode="nearest")
     hidden = peak_ranges(replace(lowest, power=lowest.power / slope))
-    return ranges + [(a, b) for a, b in hidden if not any(c < b and a < d for c, d in ranges)]
+    return [(a, b) for a, b in hidden if not any(c < b and a < d for c, d in ranges)]
 
 
 def on_its_slope(source: Source, spectrum: Spectrum, finest: Spectrum) -> Source:
