@@ -123,7 +123,8 @@ fit = analyse(whole, "cycles/year", years[0], snapshot_length=sunspot_years, **y
 # The table gives the same in numbers. Its *level* compares a band's power with the strongest
 # band's, so with one band it is 0 dB. Its *kind* says how the frequency behaves, and which prior
 # fitted best. "Drifting" means that each snapshot's frequency is allowed to depend on the one
-# before; we return to that with the mains.
+# before; we return to that with the mains. A note that the band wanders slowly is a caution. So few
+# snapshots cannot rule out a wander that outlasts the record, and the intervals allow for one.
 #
 # We can check the fit without any model, by counting the years from one minimum to another. We
 # count over three cycles at a time, since they last about as long as a snapshot of 33 years.
