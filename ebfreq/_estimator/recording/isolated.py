@@ -64,9 +64,9 @@ def fit_isolated(request: Request, signal: Signal, baseband: Baseband) -> Band:
     )
     summaries, bands = learn_summaries(window, [curves], learning)
     preparation = Preparation(zoom, signal.real, signal.scale, np.ones(1), window)
-    seen: Any = preparation, baseband.samples[starts[:, None] + np.arange(n_samples)], None
+    panel = baseband.samples[starts[:, None] + np.arange(n_samples)]
     own: dict[str, Any] = {"baseband": baseband, "lines": lines, "power": power}
-    solution = IsolatedSolution(*seen, *summaries, bands, lines.noise, **own)
+    solution = IsolatedSolution(preparation, panel, None, *summaries, bands, lines.noise, **own)
     solution.doubts += poor_fits(lines, _POOR_AT_BEST)
     solution.doubts += [] if request.drift else unmodelled_drift(lines)
     return Band(solution, 0, starts * factor, n_samples * factor)
