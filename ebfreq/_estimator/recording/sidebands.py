@@ -14,6 +14,7 @@ from ebfreq._estimator.sources.welch import Spectrum, welch_spectra
 
 _TURN = 2 * np.pi
 _WIDER = 6  # a sideband is a copy of its carrier, though a faint one can look this much wider
+_TRACE = 1e-4  # of a carrier's power; so faint a pair of lines is its modulation, in whatever phase
 _NEAR = 0.25  # of a frequency; a line further off is no sideband
 # The share of the beats of independent lines that one tone may keep. Sharp lines too far apart for any
 # snapshot to follow their modulation are more likely separate tones, unless it is very pure.
@@ -117,7 +118,7 @@ class RecordingFinder(Finder):
         # A slight sway makes two weak lines, alike, at equal distances from the carrier, and in step.
         mirror = self.measured(2 * carrier.center - line.high, 2 * carrier.center - line.low)
         alike = line.power < carrier.power / 3 and 1 / 3 < mirror.power / line.power < 3
-        first = NESTED * whole.width < distance
+        first = NESTED * whole.width < distance and line.power > _TRACE * carrier.power
         if alike and not (first and self.beats.out_of_step(line, carrier) > allowed):
             return True
         return self.beats.kept_between(line, carrier) < allowed
