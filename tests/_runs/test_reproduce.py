@@ -230,7 +230,8 @@ def test_a_failure_stops_the_other_notebook_whose_trials_are_kept(toy, tmp_path,
     assert Path("mine/checkpoints").exists()
 
 
-def test_a_kernel_that_cannot_start_shows_why(toy, tmp_path, capsys):
+def test_a_kernel_that_cannot_start_shows_why(toy, tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     (tmp_path / "ipykernel_launcher.py").write_text("raise ImportError('DLL load failed')")
     assert toy() == 1
     message = capsys.readouterr().err

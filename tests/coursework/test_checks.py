@@ -269,9 +269,10 @@ def test_a_slip_is_named(checks, task, words, right, wrong):
 @each_task
 def test_a_stub_stops_its_check_and_its_picture_with_one_sentence(checks, task):
     stub = answer(task, student_script(SCRIPTS[task[0]]))
+    already_open = plt.get_fignums()
     with pytest.raises(checks.Feedback) as caught:
         checks.show(task, stub, 0)
-    assert not plt.get_fignums()
+    assert plt.get_fignums() == already_open
     assert caught.value._render_traceback_() == [feedback(checks, task, stub)]
     assert re.fullmatch(
         rf"Task {task} is not done yet: [^.]* in `{NAMES[task]}` [^.]*\.", str(caught.value)

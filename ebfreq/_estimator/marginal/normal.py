@@ -21,6 +21,7 @@ def density(curves: Curves, center: float, half_width: float) -> tuple[np.ndarra
     return edges, masses / (masses.sum() * (edges[1] - edges[0]))
 
 
+@np.errstate(invalid="ignore")  # single-precision BLAS can raise this flag on finite numbers
 def log_likelihood(curves: Curves, centers: np.ndarray, half_widths: np.ndarray) -> np.ndarray:
     """Return the log marginal likelihood of each centre and half-width."""
     # Lengths are in units of the widest candidate, which keeps single precision in range.

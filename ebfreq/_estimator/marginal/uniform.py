@@ -16,6 +16,7 @@ def density(curves: Curves, center: float, half_width: float) -> tuple[np.ndarra
     return edges, np.full(edges.size - 1, 1 / (edges[-1] - edges[0]))
 
 
+@np.errstate(invalid="ignore")  # single-precision BLAS can raise this flag on finite numbers
 def log_likelihood(curves: Curves, centers: np.ndarray, half_widths: np.ndarray) -> np.ndarray:
     """Return the log marginal likelihood of each centre and half-width."""
     # The edges of all candidates fall on one lattice, so few distinct areas are needed.

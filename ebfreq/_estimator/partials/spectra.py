@@ -106,6 +106,7 @@ def any_partials(spectra: Spectra, omega: np.ndarray, most: int) -> np.ndarray:
     return best.T.copy()
 
 
+@np.errstate(invalid="ignore")  # single-precision BLAS can raise this flag on finite numbers
 def mixing(log_curves: np.ndarray, n_steps: int = 8) -> tuple[np.ndarray, float]:
     """Learn a prior over the columns; return each row's posterior, and the log likelihood."""
     tops = np.maximum(log_curves.max(axis=1, keepdims=True), 0)
